@@ -1,0 +1,1 @@
+"""Synthetic stills and films of bubbles shaded as gas in liquid, with exact truth."""

@@ -1,0 +1,125 @@
+"""Films of boiling with glassy bubbles, and their true departures."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import cv2
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from bubblevis.synthetic.glassy.chance import Chance, Image
+from bubblevis.synthetic.glassy.cycles import Bubble, Site, bubbles_of
+from bubblevis.synthetic.glassy.lights import random_lights
+from bubblevis.synthetic.glassy.scenery import random_scenery
+from bubblevis.synthetic.glassy.sensor import random_sensor
+from bubblevis.synthetic.glassy.shading import shade
+
+
+@dataclass(frozen=True)
+class _Rig:
+    lighting: str
+    heater: str
+    finish: str
+    waiting: tuple[float, float] = (0.3, 1.0)  # relative to the growth time
+    merging: float = 0.0
+
+
+RIGS = {
+    "oblique-mirror": _Rig("wide", "oblique", "polished"),
+    "front-lit-rough": _Rig("front", "oblique", "rough"),
+    "thin-rims": _Rig("wide", "level", "rough"),
+    "touching-successor": _Rig("wide", "oblique", "polished", waiting=(0.02, 0.08)),
+    "merging": _Rig("front", "level", "polished", merging=0.6),
+    "ring-lit-tube": _Rig("ring", "tube", "rough"),
+    "backlit-wire": _Rig("narrow", "wire", "polished"),
+}
+
+
+class GlassyFilm:
+    """A seeded film of one of the ``RIGS``: a sequence of 8-bit frames, rendered when asked for.
+
+    ``zoom`` enlarges all of it, and ``pace`` is the frames taken for each usual one.
+    """
+
+    def __init__(
+        self, rig: str, seed: int, frames: int = 300, *, zoom: float = 1.0, pace: float = 1.0
+    ) -> None:
+        self._seed, self._frames, self._pace = seed, frames, pace
+        chance, setup = Chance(seed, *rig.encode()), RIGS[rig]
+        height, width = size = round(272 * zoom), round(368 * zoom)
+        backlit = setup.lighting in ("narrow", "wide")
+        row = height * (0.62 if setup.heater == "oblique" else 0.8)
+        self._scenery = scenery = random_scenery(
+            chance, size, setup.heater, backlit=backlit, row=row, finish=setup.finish
+        )
+        self._lights = replace(random_lights(chance, setup.lighting), haze=0.0)
+        sensor = random_sensor(chance, scenery.picture, 0.8 if backlit else 0.35)
+        self._sensor = replace(sensor, noise=min(sensor.noise, 0.02))
+        self.sites: list[Site] = []
+        count = 2 if setup.merging else chance.count(2, 4)
+        for place in (np.arange(count) + 0.5) / count * 0.72 + 0.14:
+            x, radius = width * (place + chance.normal(0, 0.01)), zoom * chance.scale(10, 27)
+            far, near = scenery.far[round(x)], min(scenery.near[round(x)], 0.92 * height)
+            growth = chance.between(22, 45)
+            self.sites.append(
+                Site(
+                    x=x,
+                    row=float(far + chance.between(0.2, 0.7) * max(near - far, 0)),
+                    radius=radius,
+                    growth=growth,
+                    waiting=growth * chance.between(*setup.waiting),
+                    speed=2 * radius / (growth * chance.between(0.3, 0.6)),
+                    unrest=chance.between(0.2, 1.0),
+                    merging=setup.merging,
+                )
+            )
+        back_to_front = sorted(self.sites, key=lambda site: site.row)
+        span = math.ceil(frames / pace)
+        self._bubbles = [b for site in back_to_front for b in bubbles_of(site, span, chance)]
+
+    def __len__(self) -> int:
+        return self._frames
+
+    def __getitem__(self, index: int) -> NDArray[np.uint8]:
+        if not 0 <= index < self._frames:
+            raise IndexError(index)
+        return self._sensor.record(self._render(index)[0], Chance(self._seed, index))
+
+    def outlines(self, index: int) -> list[Image]:
+        """Return the true (x, y) outlines of a frame."""
+        return self._render(index)[1]
+
+    @property
+    def site_count(self) -> int:
+        """The places where bubbles are born in the film, those of swallowed neighbours included."""
+        span = len(self) / self._pace
+        merged = {b.site for b in self._bubbles if b.neighbour and b.born < span and b.merges > 0}
+        return len(self.sites) + len(merged)
+
+    @property
+    def departures(self) -> pd.DataFrame:
+        """Each bubble's first frame off the heater, with its centroid and diameter then."""
+        frames = ((math.ceil(bubble.leaves * self._pace), bubble) for bubble in self._bubbles)
+        rows = [self._departure(frame, bubble) for frame, bubble in frames if 0 < frame < len(self)]
+        return pd.DataFrame(sorted(rows), columns=["frame", "x_px", "y_px", "diameter_px"])
+
+    def _departure(self, frame: int, bubble: Bubble) -> tuple[int, float, float, float]:
+        (shape,) = bubble.shapes(frame / self._pace + 1e-9, self._scenery.pitch)
+        moments = cv2.moments(shade(shape, self._scenery.picture, self._lights).outline)
+        area = moments["m00"]
+        return frame, moments["m10"] / area, moments["m01"] / area, math.sqrt(4 * area / math.pi)
+
+    def _render(self, index: int) -> tuple[Image, list[Image]]:
+        scenery, outlines = self._scenery, []
+        picture = scenery.picture.copy()
+        for bubble in self._bubbles:
+            for shape in bubble.shapes(index / self._pace, scenery.pitch):
+                if shape.radius > 1 and shape.lobes[0][1] > -2 * shape.radius:
+                    sprite = shade(shape, scenery.picture, self._lights)
+                    sprite.mirrored(bubble.site.row, 0.8).lay(picture, scenery.gloss, 0.8)
+                    sprite.lay(picture)
+                    outlines.append(sprite.outline)
+        return picture, outlines
