@@ -9,14 +9,14 @@ from functools import cache
 from importlib import metadata
 from typing import TYPE_CHECKING, Any
 
-from . import __version__, bottom, dynamics
+from . import __version__, bottom, measurements
 from .results.model import Results
 from .results.summary import FORMAT, FORMAT_VERSION, plain
 
 if TYPE_CHECKING:
     from .corrections import Corrections
-    from .dynamics import Measurements
     from .job import Setup
+    from .measurements import Measurements
     from .observation import Observation
 
 #: The libraries whose versions can change a number.
@@ -94,7 +94,7 @@ def _measure(
 ) -> Measurements:
     rig, camera = setup.rig, setup.rig.camera
     verdict = {key: value for key, value in observation.estimates.items() if key == "verdict"}
-    measured = dynamics.measure(
+    measured = measurements.measure(
         observation.bubbles,
         observation.frames,
         fps=setup.fps,

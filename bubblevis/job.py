@@ -13,7 +13,7 @@ from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from . import __version__, bottom, dynamics
+from . import __version__, bottom, events
 from .checks import check_masks, check_places, check_recording, check_size, overruled
 from .config import Rig, load_rig
 from .errors import BubblevisError
@@ -119,7 +119,7 @@ class Job:
         rig = self.setup.rig  # a faulty log is refused before the pass
         if progress:
             progress(0, len(self.recording))
-        observe = bottom.observe_bottom if rig.camera.view == "bottom" else dynamics.observe
+        observe = bottom.observe_bottom if rig.camera.view == "bottom" else events.observe
         masks: dict[str, Any] = {} if self.masks is None else {"masks": self.masks}
         observation = observe(
             self.recording,

@@ -4,42 +4,31 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import cv2
 import numpy as np
 import tifffile
 from numpy.typing import NDArray
 
-from . import dynamics
-from .bottom.masks import label_footprints
-from .bottom.streaming import in_order
-from .bottom.survey import survey, watched_view
 from .config import Rig, load_rig
 from .errors import BubblevisError
+from .imaging.frames import Frames
 from .job import PathLike, Progress, Source
+from .label_pages import LEAST_FRAMES, Labeller, Labels, Page
+from .label_tables import LabelTables
 from .recordings import Recording, open_recording
 from .recordings.discovery import listing
 from .recordings.limits import reading
 from .recordings.series import HEADER, IMAGE, TIFF, kind_of, natural, split_series
 from .recordings.tiff_chain import is_stack
 from .saving import replacing_file
-from .stills.bubbles import label_still
-from .stills.painting import paint
-from .stills.picture import noise_of
-from .vision.frames import Frames
-from .vision.settings import VisionSettings
+from .segmentation.footprints.survey import watched_view
 
 __all__ = ["segment"]
 
-Labels = NDArray[np.uint16] | NDArray[np.uint32]
-
-#: Fewer frames give no background.
-_LEAST_FRAMES = 20
 #: Written into the file, and looked for before one is replaced.
 _SOFTWARE = "bubblevis segment"
 
@@ -62,7 +51,8 @@ def segment(
     source : path, Recording or array
         A still, a folder of stills, or a recording.
     out : path, optional
-        A TIFF file to write, a page for each frame, without holding them all in memory.
+        A TIFF file to write, a page for each frame, without holding them all in memory. Beside
+        NAME.tif go NAME-bubbles.csv, with a row for each outline, and NAME-sizes.csv.
     view : "side" or "bottom", optional
         By default the rig file's, or else "side".
     rig : path or Rig, optional
@@ -100,9 +90,15 @@ def segment(
             _check_out(Path(out), [frames] if empty is None else [frames, empty])
         watched_view(frames[0].shape, settings := rig.vision_settings())
         alone = stills or isinstance(frames, _Stills)
-        pages = _Labeller(frames, empty, settings, progress, threads).pages(view, alone)
+        pages = Labeller(frames, empty, settings, progress, threads).pages(view, alone)
         opened.callback(pages.close)
-        result = _stack(pages, frames) if out is None else _write(pages, frames, Path(out))
+        result: Labels | Path
+        if out is None:
+            result = _stack((page.labels for page in pages), frames)
+        else:
+            names = [file.name for file in frames.files] if isinstance(frames, _Stills) else None
+            scale = rig.camera.px_per_mm or (None if names else getattr(frames, "px_per_mm", None))
+            result = _write(pages, frames, Path(out), LabelTables(Path(out), names, scale))
         for warning in dict.fromkeys([*frames.warnings, *rig.warnings]):
             warn(warning)
         return result
@@ -132,7 +128,7 @@ def _open(source: Source, stills: bool, opened: ExitStack) -> Recording | _Still
     else:
         # Names that make no single sequence are those of unrelated stills.
         images = _Stills(Path(source), files)
-        if not stills and len(files) >= _LEAST_FRAMES:
+        if not stills and len(files) >= LEAST_FRAMES:
             try:
                 recording = opened.enter_context(open_recording(source))
                 if len(recording) == len(files):
@@ -161,85 +157,6 @@ def _images_in(folder: Path) -> list[Path]:
         files = sorted(listing(folder)[0], key=natural) if folder.is_dir() else []
         single = (kind_of(f) == IMAGE or (kind_of(f) == TIFF and not is_stack(f)) for f in files)
         return files if all(single) else []
-
-
-@dataclass(frozen=True)
-class _Labeller:
-    frames: Frames
-    background: Frames | None
-    settings: VisionSettings
-    progress: Progress | None
-    threads: int | None
-
-    def pages(self, view: str, alone: bool) -> Generator[Labels, None, None]:
-        if self.progress:
-            self.progress(0, len(self.frames))
-        if view == "side" and not alone and (followed := self._followed()):
-            yield from followed
-            return
-        together = view == "bottom" and not alone
-        look = survey(self.frames, self.settings, self.background)[0] if together else None
-
-        def work(image: NDArray[Any]) -> Labels:
-            if view == "side":
-                labels = label_still(image, self.settings)
-            else:
-                own = look or survey(image[None], self.settings, self.background)[0]
-                labels = label_footprints(image, own)
-            if labels.max() > 65535:
-                raise BubblevisError(
-                    f"A frame holds {labels.max()} specks: raise [vision] min_diameter_px."
-                )
-            return labels.astype(np.uint16)
-
-        yield from in_order(work, self.frames, self.progress, self.threads)
-
-    def _followed(self) -> Iterator[Labels] | None:
-        """The outlines of a side view's tracks, if the frames are a recording of boiling."""
-        frames = self.frames
-        if len(frames) < _LEAST_FRAMES:
-            return None
-        probes = np.linspace(0, len(frames) - 2, 7).astype(int).tolist()
-        moves, follows = _motion(frames, probes)
-        if moves and not follows:
-            return None
-        seen = dynamics.observe(
-            frames,
-            self.settings,
-            background_frames=self.background,
-            progress=self.progress,
-            threads=self.threads,
-        )
-        starts = np.searchsorted(seen.outlines["frame"], np.arange(len(frames) + 1))
-        tracks = np.unique(seen.outlines["track"], return_inverse=True)[1] + 1
-        kind = np.uint16 if tracks.max(initial=0) <= 65535 else np.uint32
-
-        def page(index: int) -> Any:
-            rows = range(starts[index], starts[index + 1])
-            outlines = [seen.polygons[row] for row in rows]
-            return paint(seen.background.shape, outlines, tracks[rows].tolist()).astype(kind)
-
-        # Bubbles that neither rise nor stand on a heater are not followed, but stills show them.
-        if moves:
-            followed = sum(np.count_nonzero(page(index)) for index in probes[1::2])
-            shown = [label_still(frames[index], self.settings) for index in probes[1::2]]
-            if followed < 0.3 * sum(map(np.count_nonzero, shown)):
-                return None
-        return map(page, range(len(frames)))
-
-
-def _motion(frames: Frames, probes: list[int]) -> tuple[bool, bool]:
-    """Whether anything moves, and whether neighbouring frames are more alike than distant ones."""
-
-    def change(a: int, b: int) -> float:
-        one, other = frames[a].astype(np.float32), frames[b].astype(np.float32)
-        difference = one - other * (one.mean() / max(other.mean(), 1))
-        least = max(3 * noise_of(difference), 0.1 * float(one.mean()))
-        return float((np.abs(cv2.blur(difference, (3, 3))) > least).mean())
-
-    near = sum(change(index, index + 1) for index in probes)
-    far = sum(change(index, probes[k - 3]) for k, index in enumerate(probes))
-    return far > 0, near < 0.85 * far
 
 
 def _stack(pages: Iterator[Labels], frames: Recording | _Stills) -> Labels:
@@ -286,9 +203,12 @@ def _is_ours(path: Path) -> bool:
     return False
 
 
-def _write(pages: Iterator[Labels], frames: Frames, out: Path) -> Path:
+def _write(pages: Iterator[Page], frames: Frames, out: Path, tables: LabelTables) -> Path:
     large = 2 * len(frames) * frames[0].size > 2**32
-    with replacing_file(out) as stream, tifffile.TiffWriter(stream, bigtiff=large) as tiff:
-        for page in pages:
-            tiff.write(page, compression="zlib", metadata=None, software=_SOFTWARE)
+    with replacing_file(out) as stream:
+        with tifffile.TiffWriter(stream, bigtiff=large) as tiff:
+            for page in pages:
+                tiff.write(page.labels, compression="zlib", metadata=None, software=_SOFTWARE)
+                tables.add(page)
+        tables.write()
     return out

@@ -6,7 +6,7 @@ import pytest
 
 from bubblevis.config import Rig, Vision, load_rig, rig_toml
 from bubblevis.errors import BubblevisError
-from bubblevis.vision.settings import VisionSettings
+from bubblevis.imaging.settings import VisionSettings
 
 
 @pytest.fixture

@@ -2,6 +2,7 @@ import errno
 import os
 
 import numpy as np
+import pandas as pd
 import pytest
 import tifffile
 from PIL import Image
@@ -12,7 +13,7 @@ from bubblevis.labelling import segment
 from bubblevis.synthetic import scene, write_photron
 from bubblevis.synthetic.footprints import FootprintScene
 from tests.benchmarks.masks import mask_iou
-from tests.stills.made_up import crowd, still
+from tests.segmentation.made_up import crowd, still
 
 
 @pytest.fixture
@@ -29,7 +30,8 @@ def test_the_command_labels_a_still_and_replaces_its_own_file(picture, tmp_path,
     labels = tifffile.imread(out)
     assert (labels.shape, labels.dtype, labels.max()) == ((120, 140), np.uint16, 5)
     assert (labels == segment(picture)).all()
-    assert list(out.parent.iterdir()) == [out]
+    names = {"labels.tif", "labels-bubbles.csv", "labels-sizes.csv"}
+    assert {file.name for file in out.parent.iterdir()} == names
     assert "labels.tif" in capsys.readouterr().out
 
 
@@ -97,7 +99,7 @@ def test_inputs_and_other_files_are_left_alone(picture, tmp_path):
 )
 def test_a_write_that_fails_leaves_the_old_file(picture, tmp_path, fault, raised):
     out = segment(picture, tmp_path / "labels.tif")
-    before = out.read_bytes()
+    before = {file: file.read_bytes() for file in tmp_path.iterdir()}
 
     def fail(done, _):
         if done == 2:
@@ -105,8 +107,7 @@ def test_a_write_that_fails_leaves_the_old_file(picture, tmp_path, fault, raised
 
     with pytest.raises(raised):
         segment(np.zeros((4, 30, 30), np.uint8), out, progress=fail)
-    assert out.read_bytes() == before
-    assert set(tmp_path.iterdir()) == {picture, out}
+    assert {file: file.read_bytes() for file in tmp_path.iterdir()} == before
 
 
 def test_a_wrong_view_is_named(picture, tmp_path, capsys):
@@ -129,3 +130,39 @@ def test_a_header_with_a_zero_rate_is_no_obstacle(tmp_path):
     warnings = []
     assert len(segment(header, warn=warnings.append)) == 3
     assert not warnings
+
+
+def test_the_tables_give_each_bubble_and_the_sizes_of_the_whole_ones(tmp_path):
+    (folder := tmp_path / "stills").mkdir()
+    circles = [
+        (50, 40, 10.5, 1, 0),
+        (140, 90, 22, 1, 0),
+        (60, 150, 10.5, 1, 0),
+        (235, 170, 20, 1, 0),
+    ]
+    Image.fromarray(still(circles)[0]).save(folder / "=1+1.png")
+    Image.fromarray(still([])[0]).save(folder / "none.png")
+    (rig := tmp_path / "rig.toml").write_text("[camera]\npx_per_mm = 20")
+    labels = tifffile.imread(segment(folder, tmp_path / "a.tif", rig=rig), key=0)
+    bubbles, sizes = (pd.read_csv(tmp_path / f"a-{name}.csv") for name in ("bubbles", "sizes"))
+    assert list(labels[bubbles["y_px"].astype(int), bubbles["x_px"].astype(int)]) == [1, 2, 3, 4]
+    assert list(bubbles["label"]) == [1, 2, 3, 4]
+    assert list(bubbles["cut"]) == [False, False, False, True]
+    assert list(bubbles["diameter_mm"][:3]) == pytest.approx([1.05, 2.2, 1.05], rel=0.04)
+    assert set(bubbles["file"]) == {"'=1+1.png"}
+    assert list(sizes["bubbles"]) == [2, 0, 0, 0, 1]
+    assert sizes["from_mm"][0] < 1.05 < sizes["to_mm"][0]
+    assert sizes["volume_share"].iloc[-1] == pytest.approx(22**3 / (22**3 + 2 * 10.5**3), abs=0.03)
+
+
+def test_a_picture_without_bubbles_gives_empty_tables(tmp_path):
+    segment(still([])[0], tmp_path / "a.tif")
+    assert all(pd.read_csv(tmp_path / f"a-{name}.csv").empty for name in ("bubbles", "sizes"))
+
+
+def test_a_table_of_the_users_own_is_left_alone(picture, tmp_path):
+    (own := tmp_path / "labels-sizes.csv").write_text("my,notes")
+    with pytest.raises(BubblevisError, match=r"labels-sizes\.csv was not written by bubblevis"):
+        segment(picture, tmp_path / "labels.tif")
+    assert set(tmp_path.iterdir()) == {picture, own}
+    assert own.read_text() == "my,notes"

@@ -9,12 +9,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from bubblevis.bottom.masks import MIN_DIAMETER, label_footprints, number_patches
-from bubblevis.bottom.patches import Patches, border_of, measure_patches
 from bubblevis.bottom.siting import assign_sites
-from bubblevis.bottom.streaming import in_order
-from bubblevis.bottom.survey import sample, survey, watched_view
-from bubblevis.bottom.tracking import Track, Tracker
+from bubblevis.imaging.frames import Frames, Progress
+from bubblevis.imaging.settings import VisionSettings
+from bubblevis.imaging.streaming import reporting
 from bubblevis.observation import (
     BUBBLE_COLUMNS,
     FRAME_COLUMNS,
@@ -24,9 +22,11 @@ from bubblevis.observation import (
     Polygons,
     typed_table,
 )
-from bubblevis.vision.frames import Frames, Progress
-from bubblevis.vision.masks import check_masks, whole_numbers
-from bubblevis.vision.settings import VisionSettings
+from bubblevis.segmentation.footprints.masks import MIN_DIAMETER
+from bubblevis.segmentation.footprints.segmenter import FootprintMaskSegmenter, FootprintSegmenter
+from bubblevis.segmentation.footprints.survey import sample, survey, watched_view
+from bubblevis.segmentation.masks import check_masks
+from bubblevis.tracking.footprints import Track, Tracker
 
 #: What ``Observation.frames`` holds beside its usual columns. ``vapour_fraction`` is the dry area.
 FOOTPRINT_FRAME_COLUMNS = {
@@ -60,28 +60,25 @@ def observe_bottom(
     min_diameter = settings.min_diameter_px or MIN_DIAMETER
     estimates: dict[str, Any] = {"min_diameter_px": min_diameter}
     watched = watched_view(frames[0].shape, settings)
-    border = border_of(watched)
+    segmenter: FootprintSegmenter | FootprintMaskSegmenter
     if masks is None:
         look, background = survey(frames, settings, background_frames)
         estimates |= {"polarity": look.polarity, "threshold": look.threshold}
+        segmenter = FootprintSegmenter(settings, look)
     else:
         check_masks(masks, frames)
         empty = frames if background_frames is None else background_frames
         background = np.median(sample(empty), axis=0)
-
-    def work(image: NDArray[Any]) -> Patches:
-        if masks is None:
-            return measure_patches(label_footprints(image, look), watched, border)
-        labels = number_patches(whole_numbers(image, watched.shape) * watched, min_diameter)
-        return measure_patches(labels, watched, border)
+        segmenter = FootprintMaskSegmenter(settings, watched.shape)
 
     tracker, rows, points, sizes, totals = Tracker(), [], [], [], []
     source = frames if masks is None else masks
-    for frame, patches in enumerate(in_order(work, source, progress, threads)):
+    found = segmenter.segment(source, threads)
+    for frame, patches in enumerate(reporting(found, len(source), progress)):
         columns = np.full(len(patches), frame), tracker.add(patches), patches.centres
         rows.append(np.column_stack([*columns, patches.diameters]))
-        points.append(np.concatenate([np.empty((0, 2), np.float32), *patches.outlines]))
-        sizes.append(np.array([len(outline) for outline in patches.outlines], np.int64))
+        points.append(np.frombuffer(patches.points, np.float32).reshape(-1, 2))
+        sizes.append(patches.rows["count"].astype(np.int64))
         totals.append((len(patches), patches.areas.sum(), patches.contact_line))
 
     lives = [track for track in tracker.tracks if _is_bubble(track)]
@@ -95,7 +92,7 @@ def observe_bottom(
         frames=timeline,
         background=np.asarray(background, np.float32),
         wall=np.empty((0, 2)),
-        estimates=estimates,
+        estimates={"segmenter": segmenter.name, **estimates},
         warnings=list(_doubts(bubbles, timeline, tracker.cuts)),
     )
 

@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from bubblevis.dynamics.means import DURATION_U, Columns, Groups, ratio, widening
+from bubblevis.measurements.means import DURATION_U, Columns, Groups, ratio, widening
 
 if TYPE_CHECKING:
-    from bubblevis.dynamics import Measurements
+    from bubblevis.measurements import Measurements
     from bubblevis.observation import Observation
 
 Floats = NDArray[np.float64]

@@ -60,7 +60,7 @@ def campaign_table(plan: Plan, errors: Sequence[str], summaries: Sequence[Summar
 
 def pooled_departures(plan: Plan, summaries: Sequence[Summary]) -> pd.DataFrame:
     """Return every departure, after its recording's name and conditions."""
-    from ..dynamics.columns import DEPARTURE_COLUMNS
+    from ..measurements.columns import DEPARTURE_COLUMNS
     from ..results.store import load_table
 
     tables = {

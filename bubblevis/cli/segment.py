@@ -30,9 +30,11 @@ def segment(
 ) -> None:
     """Give each bubble a label of its own, with 0 elsewhere.
 
-    Writes a TIFF file with a page for each frame. No frame rate, scale or background is needed.
+    Writes a TIFF file with a page for each frame, a table of the bubbles, and their size
+    distribution. No frame rate, scale or background is needed.
     """
     from .. import labelling
+    from ..label_tables import table_paths
     from .progress import compile_notice, progress_bar
 
     warnings: list[str] = []
@@ -40,5 +42,6 @@ def segment(
         labelling.segment(
             source, out, view=view, rig=rig, stills=stills, progress=progress, warn=warnings.append
         )
-    show_rows([("Labels", out.absolute())])
+    tables = [(name.title(), path) for name, path in table_paths(out.absolute()).items()]
+    show_rows([("Labels", out.absolute()), *tables])
     warn(warnings)

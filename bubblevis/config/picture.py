@@ -16,7 +16,7 @@ from pydantic import (
     model_validator,
 )
 
-from ..vision.settings import Verdict
+from ..imaging.settings import SegmenterName, Verdict
 from .section import ANY_CASE, NotNegative, Number, Positive, Section, is_numbers, is_points
 
 Points = tuple[tuple[float, float], ...]
@@ -106,6 +106,7 @@ class Vision(Section):
     roi: Region | None = None
     exclude: Annotated[tuple[Region, ...], BeforeValidator(_regions)] = ()
     verdict: Annotated[Verdict | None, ANY_CASE] = None
+    segmenter: Annotated[SegmenterName | None, ANY_CASE] = None
 
     @model_validator(mode="after")
     def _one_wall(self) -> Self:

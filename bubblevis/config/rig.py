@@ -8,8 +8,8 @@ from pathlib import Path
 from pydantic import Field, PrivateAttr, ValidationError, field_validator
 
 from ..errors import BubblevisError
+from ..imaging.settings import VisionSettings
 from ..tomlfile import read_toml
-from ..vision.settings import VisionSettings
 from .faults import explain
 from .fluid import Fluid
 from .heater import Heater

@@ -23,7 +23,7 @@ def centre_and_diameter(outline: Sequence[tuple[float, float]]) -> tuple[float, 
 
 def sizes(outline: Sequence[tuple[float, float]], up: str) -> dict[str, float]:
     """Return the size columns of the table of bubbles. Bubbles rise toward the edge ``up``."""
-    from ..vision.polygons import revolved_diameter
+    from ..imaging.polygons import revolved_diameter
 
     points = np.array(outline, np.float32)
     upright = np.ascontiguousarray(points[:, ::-1]) if up in ("left", "right") else points

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ..imaging.frames import Frames
 from ..observation import FLAGS, Observation
-from ..vision.frames import Frames
 from .outlines import Outlines
 from .pictures import Box, Crop, Pictures, Strip, encode, grey_levels
 

@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from contextlib import ExitStack
+from itertools import compress
 from typing import Any
 
-import cv2
-import numpy as np
 from numpy.typing import NDArray
 
 from ..config import Rig
+from ..imaging.frames import Frames
+from ..imaging.settings import MIN_DIAMETER, VisionSettings
 from ..recordings import Recording, open_recording
-from ..vision.frames import Frames
-from ..vision.settings import VisionSettings
 
 Outliner = Callable[[int], list[NDArray[Any]]]
-
-_MIN_DIAMETER = 4.0
 
 
 class Preview:
@@ -28,7 +26,7 @@ class Preview:
         self._last: tuple[object, Outliner] | None = None
 
     def outlines(self, rig: Rig, frame: int) -> list[NDArray[Any]]:
-        """Return the (x, y) outlines of a frame. Bubbles that touch are parted only by tracking."""
+        """Return the (x, y) outlines of a frame. Backlit ones that touch are parted only later."""
         key = rig.vision, rig.camera.view, rig.camera.background
         if self._last is None or self._last[0] != key:
             with ExitStack() as opened:
@@ -40,29 +38,25 @@ class Preview:
 
 
 def _from_side(recording: Recording, settings: VisionSettings, empty: Frames | None) -> Outliner:
-    from ..vision.segmentation import segment_frames
-    from ..vision.survey import survey
+    from ..segmentation.choice import choose_segmenter
+    from ..segmentation.outlines import SURE
+    from ..segmentation.survey import survey
 
     surveyed = survey(recording, settings, empty)
-    least = settings.min_diameter_px or _MIN_DIAMETER
+    least = settings.min_diameter_px or MIN_DIAMETER
+    segmenter = choose_segmenter(surveyed, settings).segmenter
 
     def outlines(frame: int) -> list[NDArray[Any]]:
-        blobs = segment_frames(surveyed.frames[frame][None], surveyed.optics, least, threads=1)
-        points = surveyed.view.points_as_filmed(blobs.points)
-        return [points[blob["start"] : blob["start"] + blob["count"]] for blob in blobs.table]
+        (found,) = segmenter.segment(surveyed.frames[frame][None], threads=1)
+        kept = (found.rows["confidence"] >= SURE) & (found.rows["area"] >= math.pi / 4 * least**2)
+        return [surveyed.view.points_as_filmed(each) for each in compress(found.polygons, kept)]
 
     return outlines
 
 
 def _from_below(recording: Recording, settings: VisionSettings, empty: Frames | None) -> Outliner:
-    from ..bottom.masks import label_footprints
-    from ..bottom.survey import survey
+    from ..segmentation.footprints.segmenter import FootprintSegmenter
+    from ..segmentation.footprints.survey import survey
 
-    look = survey(recording, settings, empty)[0]
-
-    def outlines(frame: int) -> list[NDArray[Any]]:
-        dry = (label_footprints(recording[frame], look) > 0).astype(np.uint8)
-        contours = cv2.findContours(dry, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]
-        return [contour.reshape(-1, 2) for contour in contours]
-
-    return outlines
+    segmenter = FootprintSegmenter(settings, survey(recording, settings, empty)[0])
+    return lambda frame: list(next(segmenter.segment(recording[frame][None], threads=1)).polygons)

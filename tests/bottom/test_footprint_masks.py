@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 import tifffile
 
-from bubblevis.bottom.masks import label_footprints
-from bubblevis.bottom.patches import contact_line
-from bubblevis.bottom.survey import survey
+from bubblevis.imaging.settings import VisionSettings
+from bubblevis.segmentation.footprints.masks import label_footprints
+from bubblevis.segmentation.footprints.patches import contact_line
+from bubblevis.segmentation.footprints.survey import survey
 from bubblevis.synthetic.footprints import FootprintScene
-from bubblevis.vision.settings import VisionSettings
 from tests.benchmarks.masks import BLOCK_TARGETS, mask_iou
 
 

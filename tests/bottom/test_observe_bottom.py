@@ -4,10 +4,10 @@ import pytest
 
 from bubblevis import BubblevisError
 from bubblevis.bottom import observe_bottom, with_footprints
-from bubblevis.dynamics import measure
+from bubblevis.imaging.settings import VisionSettings
+from bubblevis.measurements import measure
 from bubblevis.results.observed import read_observation, write_observation
 from bubblevis.synthetic.footprints import FootprintScene
-from bubblevis.vision.settings import VisionSettings
 
 FPS, SCALE = FootprintScene.fps, FootprintScene.px_per_mm
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from bubblevis.config import Rig
-from bubblevis.dynamics import measure
+from bubblevis.imaging.frames import Upright
+from bubblevis.measurements import measure
 from bubblevis.observation import (
     BUBBLE_COLUMNS,
     FRAME_COLUMNS,
@@ -14,7 +15,6 @@ from bubblevis.observation import (
     typed_table,
 )
 from bubblevis.results import Results
-from bubblevis.vision.frames import Upright
 
 SHAPE, WALL, GROWTH, RISE = (90, 160), 80.0, 6, 3
 

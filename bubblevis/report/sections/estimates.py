@@ -12,10 +12,13 @@ _WALLS = {
     "given": "as given",
     "picture": "found in the picture",
     "births": "taken from where bubbles are born",
+    "feet": "each bubble is measured from its own foot",
     "none": "not found",
 }
 #: The name and unit of each estimate, and whether the key of that name in [vision] overrides it.
 _ESTIMATES = {
+    "segmenter": ("Segmenter", "", True),
+    "segmenter_agreement": ("Both segmenters agree on", "of the sampled bubbles", False),
     "up": ("Bubbles rise toward the", "", True),
     "polarity": ("Bubbles against the liquid", "", True),
     "threshold": ("Threshold", "of the bubbles' contrast", True),
@@ -60,14 +63,16 @@ def _vision(subject: Subject) -> Iterator[tuple[str, str, str, str]]:
     if not subject.bottom:
         yield "Heater surface", _WALLS.get(wall, wall), source, "[vision] wall_row or wall"
     for key in dict.fromkeys([*_ESTIMATES, *sorted(estimates)]):
-        if key not in estimates:
+        if key not in estimates or (key == "segmenter_agreement" and estimates[key] is None):
             continue
         name, unit, free = _ESTIMATES.get(key, (key, "", key in given))
         value = estimates[key]
+        free &= key != "segmenter" or value in ("backlit", "learned")
         text = f"{value:.4g}" if isinstance(value, float) else str(value)
         text = ("yes" if value else "no") if isinstance(value, bool) else text
         default = key in _DEFAULTS and not (subject.bottom and key == "threshold")
         source = "default" if default else "estimated" if free else "measured"
+        source = "chosen" if key == "segmenter" else source
         yield (
             name,
             "none" if value is None else f"{text} {unit}",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...vision.frames import Upright
+from ...imaging.frames import Upright
 from ..axes import nice_step
 from ..charts import MARKERS
 from ..page import MOST_ROWS, Section, section

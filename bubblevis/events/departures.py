@@ -1,0 +1,255 @@
+"""The lives of whole bubbles: each stands on its own foot, and departs by leaving it.
+
+Lengths are in diameters of the bubble, and times in transits (see ``tracking.linking``).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bubblevis.events.feet import Foot, contact, lowest
+from bubblevis.events.lives import Life, fate_on_wall, regrowth
+from bubblevis.tracking.paths import Path
+
+#: Under a bubble that has left, the gap is at least this wide; and it is soon this wide.
+_OPEN, _AWAY = 0.05, 0.25
+#: A bubble has left when its underside rises at this share of its later speed.
+_FREE = 0.4
+#: A gap or a contact counts if it lasts this long, and two frames.
+_LASTING = 0.05
+#: A bubble has not left if it lifts by less than its diameter and then stands this long, or if it
+#: is tied down again as soon as this.
+_SETTLED, _BRIEF = 0.5, 0.25
+#: One that its successor ties to the heater again departs anew if its volume has grown by this
+#: factor since it first left. Otherwise it is the same bubble, and counts once.
+_RENEWED = 1.5
+#: Two bubbles take up to this long to become one outline.
+_MERGING = 0.1
+#: A bubble may be out of sight for this long as it leaves.
+_LOST = 1.0
+#: A birth was seen if the first outline has less than this share of the largest's diameter.
+_NEWBORN = 0.75
+
+
+class _Heater:
+    """The sites, the feet of all bubbles, and the frames in which those stood."""
+
+    def __init__(self, feet: dict[Path, Foot], sites: NDArray[np.float64], slope: float) -> None:
+        self._feet, self._sites, self._slope = feet, sites, slope
+        rows = [(foot.x, foot.y, path.first, foot.born, foot.until) for path, foot in feet.items()]
+        self._x, self._y, self._first, self._born, self._until = np.reshape(rows, (-1, 5)).T
+
+    def stand(self, rows: NDArray[Any], x: float, y: float) -> None:
+        """Measure sightings, in place, from the ground through a foot."""
+        rows["wall"] = y + self._slope * (rows["x"] - x)
+        rows["gap"] = rows["lift"] = rows["wall"] - lowest(rows)
+
+    def first_foot(self, path: Path) -> tuple[float, float] | None:
+        """Return the foot that a path begins on: its own if it was seen small, or a site's."""
+        foot, first = self._feet.get(path), path.rows[0]
+        if foot and foot.from_small:
+            return foot.x, foot.y
+        x, y = self._sites.T
+        gaps, reach = y - lowest(path.rows[:3])[0], 1.5 * contact(first)
+        # A young bubble's outline may take in its mirror image.
+        standing = (gaps < reach) & (gaps > -(0.5 * foot.diameter if foot else reach))
+        across = np.where(standing, np.abs(x - first["x"]), np.inf)
+        if across.min(initial=np.inf) > 0.5 * first["width"]:
+            return None
+        return float(x[across.argmin()]), float(y[across.argmin()])
+
+    def succeeded(self, rows: NDArray[Any]) -> NDArray[np.bool_]:
+        """Tell in which sightings a later bubble grows on the foot that the first stands on."""
+        here, frames = self._successors(rows), rows["frame"][:, None]
+        return np.asarray(((frames >= self._first[here]) & (frames <= self._until[here])).any(1))
+
+    def leaving_frame(self, rows: NDArray[Any], clear: int, transit: float) -> int:
+        """Return the frame of sighting ``clear``, or an earlier one if the next bubble hid the gap.
+
+        Until the next one shows as itself, it passes for a neck. Then the departure is as far back
+        as both its growth and the leaver's rise lead.
+        """
+        frame, flight = int(rows["frame"][clear]), rows[clear:][: max(round(transit / 4), 3)]
+        parted = np.abs(self._first - frame) <= max(_LASTING * transit, 1)
+        born = self._born[self._successors(rows) & parted]
+        risen = flight["y"][0] - flight["y"][-1]
+        if not len(born) or risen <= 0:
+            return frame
+        rising = flight["gap"][len(flight) // 2] * np.ptp(flight["frame"]) / risen
+        began = max(born.min(), flight["frame"][len(flight) // 2] - rising, rows["frame"][0] + 1)
+        return min(frame, round(began))
+
+    def _successors(self, rows: NDArray[Any]) -> NDArray[np.bool_]:
+        apart = np.hypot(self._x - rows["x"][0], self._y - rows["wall"][0])
+        during = (self._first > rows["frame"][0]) & (self._first <= rows["frame"][-1])
+        return np.asarray(during & (apart < _AWAY * np.median(rows["diameter"])))
+
+
+def lives_on_feet(
+    paths: list[Path],
+    feet: dict[Path, Foot],
+    sites: NDArray[np.float64],
+    slope: float,
+    transit: float,
+    frames: int,
+) -> list[Life]:
+    """Return the lives, in the order in which they ended. ``slope`` is the heater's."""
+    heater, lives = _Heater(feet, sites, slope), list[Life]()
+    swallowed: dict[Path | None, list[Life]] = {}
+    for path in sorted(paths, key=lambda path: path.last):
+        own = list(_lives(path, heater, swallowed.get(path, []), transit, frames))
+        if own and own[-1].fate == "merged":
+            swallowed.setdefault(path.host, []).append(own[-1])
+        lives += _counted_once(own, transit)
+    lives = _with_hidden_departures(paths, lives, heater, transit)
+    return sorted(filter(_is_bubble, lives), key=lambda life: (life.frame, life.path.track))
+
+
+def _lives(
+    path: Path, heater: _Heater, swallowed: list[Life], transit: float, frames: int
+) -> Iterator[Life]:
+    """Yield a path's stays: from its start, and after each merge that brings it down to a foot."""
+    rows = path.rows
+    if foot := heater.first_foot(path):
+        heater.stand(rows, *foot)
+    else:
+        rows = rows[_landing(rows, swallowed, heater, transit) :]
+    while len(rows):
+        clear = _first_off(rows, heater.succeeded(rows), transit, path.last == frames - 1)
+        if stop := regrowth(rows[:clear]):
+            life = Life(path, rows[:stop], "collapsed", int(rows["frame"][stop]))
+        elif clear is None:
+            stop, fate = len(rows), fate_on_wall(path, rows, frames)
+            life = Life(path, rows, fate, min(path.last + 1, frames - 1))
+        elif path.host and _never_free(rows[clear:]):
+            stop, life = len(rows), Life(path, rows[:clear], "merged", int(rows["frame"][clear]))
+        else:
+            stop = clear + _landing(rows[clear:], swallowed, heater, transit)
+            frame = heater.leaving_frame(rows, clear, transit)
+            life = Life(path, rows[:stop], "departed", frame, clear)
+        sizes = rows["diameter"][: min(stop, clear or stop)]
+        life.born = bool(sizes[0] < _NEWBORN * sizes.max() and rows["frame"][0] > 0)
+        yield life
+        rows = rows[stop:]
+
+
+def _never_free(flight: NDArray[Any]) -> bool:
+    """Tell whether a bubble was only drawn off its foot, into the one above."""
+    return bool(flight["alone"].mean() < 0.5 and (flight["gap"] < flight["diameter"].max()).all())
+
+
+def _landing(rows: NDArray[Any], swallowed: list[Life], heater: _Heater, transit: float) -> int:
+    """Find where a free bubble swallows one on the heater and takes its foot; else the end."""
+    for guest in sorted(swallowed, key=lambda life: life.frame):
+        start, last = int(np.searchsorted(rows["frame"], guest.frame)), guest.rows[-1]
+        if 0 < start < len(rows):
+            gaps = last["wall"] - lowest(rows)
+            nearest = start + int(np.abs(gaps[start:][: 2 + round(_MERGING * transit)]).argmin())
+            reaches = abs(gaps[nearest]) < max(contact(rows[nearest]), 0.5 * last["height"])
+            # One that only passes in front of a foot comes from under it.
+            if reaches and gaps[max(start - 3, 0)] > 0:
+                heater.stand(rows[nearest:], last["x"], last["wall"])
+                return nearest
+    return len(rows)
+
+
+def _with_hidden_departures(
+    paths: list[Path], lives: list[Life], heater: _Heater, transit: float
+) -> list[Life]:
+    """Add the bubbles that are first seen rising, out of or in place of one that just stood."""
+    known, hidden, continued = {life.path for life in lives}, [], set()
+    stood = [life for life in lives if len(life.stay)]
+    first, until = np.reshape([(e.rows["frame"][0], e.frame) for e in stood], (-1, 2)).T
+    for path in paths:
+        rows, start = path.rows, path.rows[0]
+        size = float(np.median(rows["diameter"][:5]))
+        flown = np.flatnonzero(rows["y"] < start["y"] - size)
+        if path in known or not len(flown) or path.first == 0:
+            continue
+        for k in np.flatnonzero((first < path.first) & (until > path.first - _LOST * transit)):
+            last, left = stood[k].stay[-1], stood[k].fate == "departed"
+            gap = last["wall"] - start["top"] - start["height"]
+            over = abs(start["x"] - last["x"]) < size and 0 < gap < size
+            if over and 0.6 < last["diameter"] / size < 3 and not (left and until[k] <= path.first):
+                heater.stand(rows, last["x"], last["wall"])
+                pace = (rows["frame"][flown[0]] - path.first) / size
+                frame = max(round(path.first - gap * pace), 1)
+                hidden.append(Life(path, rows, "departed", frame, timed=False, flags={"hidden"}))
+                if until[k] <= path.first:
+                    continued.add(stood[k])
+                break
+    return [life for life in lives if life not in continued] + hidden
+
+
+def _first_off(
+    rows: NDArray[Any], succeeded: NDArray[np.bool_], transit: float, ends_recording: bool
+) -> int | None:
+    """Return the first sighting off the foot, of an escape that lasts."""
+    gap, size = rows["gap"], rows["diameter"]
+    rises_later = np.logical_or.accumulate((gap > contact(rows))[::-1])[::-1]
+    away = (gap > _AWAY * size + 1) | (succeeded & rises_later & (gap > _OPEN * size))
+    away[-2:] |= ends_recording & (gap > contact(rows))[-2:]
+    standing = (gap < contact(rows)) & ~away
+    settled = _lasting(standing, _SETTLED * transit)
+    flown = np.logical_or.accumulate((gap > size) | (away & succeeded))
+    last_settled = int(np.flatnonzero(settled & ~flown).max(initial=0))
+    sure = _lasting(away, _LASTING * transit)
+    sure[: last_settled + 1] = False
+    if not sure.any():
+        return None
+    return _speeding_up(rows, int(sure.argmax()), transit)
+
+
+def _speeding_up(rows: NDArray[Any], away: int, transit: float) -> int:
+    """Return the sighting, up to ``away``, from which the underside moves as a free bubble's does.
+
+    The gap itself would mislead: a neck stretches slowly, and may be too thin to be outlined.
+    """
+    flight, size = rows[away:], rows["diameter"][away]
+    flown = np.flatnonzero(flight["gap"] > flight["gap"][0] + size)
+    speed = size / (flight["frame"][flown[0]] - flight["frame"][0] if len(flown) else transit)
+    # It is furthest behind something that keeps a steady pace when the two are as fast.
+    behind = _FREE * speed * rows["frame"][:away] - rows["gap"][:away]
+    return int(behind.argmax()) + 1
+
+
+def _lasting(holds: NDArray[np.bool_], frames: float) -> NDArray[np.bool_]:
+    """Tell from which sightings on something holds for so many frames, and at least for two."""
+    count = max(round(frames), 2)
+    totals = np.append(0, np.append(holds, np.zeros(count, bool)).cumsum())
+    return np.asarray(totals[count:] - totals[:-count] == count)[: len(holds)]
+
+
+def _counted_once(lives: list[Life], transit: float) -> list[Life]:
+    """Join the stays of one path between which the bubble did not truly leave, or not anew."""
+    kept = lives[:1]
+    for life in lives[1:]:
+        leader = kept[-1]
+        if leader.fate != "departed":
+            kept.append(life)
+        elif life.rows["frame"][0] - leader.frame < _BRIEF * transit:
+            rows, clear = np.concatenate([leader.rows, life.rows]), len(leader.rows) + life.clear
+            kept[-1] = replace(life, rows=rows, clear=clear * bool(life.clear), born=leader.born)
+        elif _size_on_leaving(life) ** 3 > _RENEWED * _size_on_leaving(leader) ** 3:
+            life.flags.add("merged")
+            kept.append(life)
+        else:
+            leader.rows = np.concatenate([leader.rows, life.rows])
+            leader.flags.add("pinched_again")
+    return kept
+
+
+def _size_on_leaving(life: Life) -> float:
+    return float(np.median(life.rows["diameter"][life.clear :][:3]))
+
+
+def _is_bubble(life: Life) -> bool:
+    """Weed out what only passes a foot, and the pieces of broken tracks."""
+    if life.fate == "departed":
+        return len(life.stay) >= 2 or not life.timed or life.path.first < life.rows["frame"][0]
+    return life.born or life.path.first == 0

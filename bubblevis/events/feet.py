@@ -1,0 +1,158 @@
+"""Where whole bubbles stand and grow on the spot. No line in the picture is needed.
+
+Lengths are in diameters of the bubble, and times in transits (see ``tracking.linking``).
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import compress
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bubblevis.tracking.paths import Path
+
+#: A bubble stands while its lowest point is within this many diameters, and pixels, of its foot.
+_CONTACT, _CONTACT_PX = 0.12, 1.0
+#: It has grown on the spot if its diameter has risen by this factor, and surely by this.
+_GROWN, _MUCH_GROWN = 1.25, 2.0
+#: A foot is looked for until the bubble has risen this far, and growth counts up to this share of
+#: the diameter in a frame.
+_NEAR, _FASTEST_GROWTH = 0.6, 0.1
+#: No more than this share of the growth may come in one frame.
+_MOST_AT_ONCE = 0.7
+#: Feet within this many diameters of each other are one place.
+_SAME_PLACE = 0.3
+#: A site outvotes a place within its bubbles if it has this many times the feet.
+_BUSIER = 2
+#: What only comes out from behind something rises at one speed throughout, to within this factor.
+_STEADY = 1.3
+
+
+@dataclass(frozen=True)
+class Foot:
+    """The point of the heater on which a path stood and grew, from its start to frame ``until``."""
+
+    x: float
+    y: float
+    diameter: float  # the largest on it
+    growth: float  # that diameter over the first
+    born: float  # the frame in which its size would have been nothing
+    until: int
+
+    @property
+    def from_small(self) -> bool:
+        """Whether so much growth was seen that this foot needs no others to confirm it."""
+        return self.growth > _MUCH_GROWN
+
+
+def steadied(values: NDArray[Any]) -> NDArray[np.float64]:
+    """Return a series with its single slips taken out."""
+    padded = np.pad(values.astype(np.float64), 1, "edge")
+    return np.asarray(np.median([padded[:-2], padded[1:-1], padded[2:]], axis=0))
+
+
+def lowest(rows: NDArray[Any]) -> NDArray[np.float64]:
+    """Return the row of each outline's lowest point."""
+    return steadied(rows["top"] + rows["height"])
+
+
+def contact(rows: NDArray[Any]) -> NDArray[Any]:
+    """Return how far from its foot each outline may end, in pixels, and still stand on it."""
+    return np.asarray(_CONTACT * rows["diameter"] + _CONTACT_PX)
+
+
+def find_feet(paths: list[Path]) -> dict[Path, Foot]:
+    """Return the foot of each path that grew on the spot, at a place where bubbles are born."""
+    grown = {path: foot for path in paths if (foot := _foot(path.rows))}
+    votes = np.array([_changes_pace(path.rows, foot) for path, foot in grown.items()])
+    genuine = np.zeros(len(grown), bool)
+    for members in places(list(grown.values())):
+        genuine[members] = votes[members].sum() >= 0
+    return dict(compress(grown.items(), genuine))
+
+
+def site_points(feet: list[Foot]) -> NDArray[np.float64]:
+    """Return (x, y) of the sites that the feet mark, from left to right."""
+    points = np.array([(foot.x, foot.y, foot.diameter) for foot in feet])
+    sites: list[tuple[NDArray[Any], int]] = []
+    for members in places(feet):
+        # The smaller a bubble was when first seen, the better it shows the site.
+        weights = np.log([max(feet[k].growth, _GROWN) for k in members]) ** 2
+        here = np.quantile(points[members], 0.5, axis=0, weights=weights, method="inverted_cdf")
+        # A stray foot or two within a busy site's bubbles are outlines that went wrong.
+        if not any(
+            count >= _BUSIER * len(members) and np.hypot(*(here - site)[:2]) < 0.5 * site[2]
+            for site, count in sites
+        ):
+            sites.append((here, len(members)))
+    return np.array(sorted(site[:2].tolist() for site, _ in sites)).reshape(-1, 2)
+
+
+def places(feet: list[Foot]) -> list[NDArray[np.intp]]:
+    """Group feet into places, the busiest first; return the indices of each place's feet."""
+    points = np.array([(foot.x, foot.y) for foot in feet]).reshape(-1, 2)
+    reach = np.array([_SAME_PLACE * foot.diameter + _CONTACT_PX for foot in feet])
+    waiting, groups = np.arange(len(feet)), []
+    while len(waiting):
+        some = waiting[:: len(waiting) // 500 + 1]
+        near = np.linalg.norm(points[some, None] - points[waiting], axis=2) < reach[some, None]
+        members = near[near.sum(axis=1).argmax()]
+        groups.append(waiting[members])
+        waiting = waiting[~members]
+    return groups
+
+
+def _foot(rows: NDArray[Any]) -> Foot | None:
+    """The row on which most of a bubble's growth took place, if that is where it began."""
+    bottom, largest = lowest(rows), np.maximum.accumulate(steadied(rows["diameter"]))
+    near = bottom > bottom[0] - _NEAR * largest
+    count = np.argmin(np.append(near, False))
+    rows, bottom, largest = rows[:count], bottom[:count], largest[:count]
+    # A merge adds much at once, wherever the bubble then is.
+    growth = np.minimum(np.diff(largest, prepend=largest[0]), _FASTEST_GROWTH * largest) * largest
+    if np.count_nonzero(growth) < 2:
+        return None
+    ground = float(np.quantile(bottom, 0.5, weights=growth, method="inverted_cdf"))
+    stay = np.flatnonzero(np.abs(bottom - ground) < contact(rows))
+    first, last = stay[0], stay[-1]
+    # A mirror image grows too, but downward.
+    risen, sunk = rows["top"][first] - rows["top"][last], bottom[last] - bottom[first]
+    grown = largest[last] - rows["diameter"][first]
+    if (
+        len(stay) < 3
+        or largest[last] < _GROWN * rows["diameter"][first]
+        or risen < max(2 * sunk, 0.5 * grown)
+    ):
+        return None
+    # Outlines that went wrong jump in size; growth is spread over the frames.
+    if np.diff(largest[first : last + 1]).max() > _MOST_AT_ONCE * grown:
+        return None
+    x = np.median(rows["x"][stay[: max(len(stay) // 3, 3)]])
+    # Heat diffusion makes the area grow evenly, which leads back to the birth.
+    frames, areas = rows["frame"][stay], largest[stay] ** 2
+    pace = (areas[len(stay) // 2] - areas[0]) / (frames[len(stay) // 2] - frames[0])
+    return Foot(
+        x=float(x),
+        y=ground,
+        diameter=float(largest[last]),
+        growth=float(largest[last] / rows["diameter"][0].clip(1)),
+        born=float(frames[0] - areas[0] / pace if pace > 0 else frames[0]),
+        until=int(frames[-1]),
+    )
+
+
+def _changes_pace(rows: NDArray[Any], foot: Foot) -> int:
+    """Return 1 if a bubble's top changed speed, as in growth; -1 if it did not; 0 if unknown."""
+    stay, flight = rows[rows["frame"] <= foot.until], rows[rows["frame"] > foot.until]
+    flight = flight[(flight["y"] > foot.y - 2.5 * foot.diameter) & ~flight["cut"]]
+    if len(flight) < 3 or flight["y"][0] - flight["y"][-1] < 0.5 * foot.diameter:
+        return 0
+    half = len(stay) // 2
+    early, late, free = (
+        (part["top"][0] - part["top"][-1]) / np.ptp(part["frame"])
+        for part in (stay[: half + 1], stay[half:], flight[len(flight) // 3 :])
+    )
+    return -1 if all(free / _STEADY < speed < free * _STEADY for speed in (early, late)) else 1

@@ -1,0 +1,128 @@
+"""From outlines to lives, for each of the two kinds of outline."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import compress
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bubblevis.events.departures import lives_on_feet
+from bubblevis.events.feet import Foot, find_feet, site_points
+from bubblevis.events.lives import Life, find_lives
+from bubblevis.events.resting import resting_anchors
+from bubblevis.events.siting import assign_sites, birthplace
+from bubblevis.events.sizing import Outliner
+from bubblevis.events.surface import end_at_surface, find_surface
+from bubblevis.events.wall import NO_WALL, Wall, find_wall, given_wall, wall_through
+from bubblevis.imaging.settings import MIN_DIAMETER, VisionSettings
+from bubblevis.segmentation.outlines import Outlines
+from bubblevis.segmentation.survey import Survey
+from bubblevis.tracking.patches import track
+from bubblevis.tracking.paths import Path, build_paths, without_fringes
+from bubblevis.tracking.shapes import draw_outlines, measure_shapes
+from bubblevis.tracking.whole import polygons_at, whole_paths
+
+
+@dataclass(frozen=True)
+class Followed:
+    """The paths of a recording and the lives among them, upright."""
+
+    paths: list[Path]
+    lives: list[Life]
+    wall: Wall
+    surface: float | None  # the row of the free surface
+    outline: Outliner  # gives the polygons of sightings, by their ``row``
+    sources: NDArray[Any]  # for each such row, that of the outline in which it was seen
+    sites: Callable[[NDArray[Any]], NDArray[np.int64]]  # numbers them, given the lives' diameters
+
+
+def follow_bubbles(outlines: Outlines, surveyed: Survey, settings: VisionSettings) -> Followed:
+    """Follow outlines that are each one whole bubble. Each is measured from its own foot."""
+    frames, width = len(surveyed.view), surveyed.view.shape[1]
+    paths, transit = whole_paths(outlines)
+    paths, surface = _under_surface(paths, settings, frames)
+    feet = find_feet(paths)
+    if wall := _given_wall(surveyed, settings):
+        x, y, _ = wall.anchors.T
+        feet = {
+            path: foot
+            for path, foot in feet.items()
+            if abs(foot.y - np.interp(foot.x, x, y)) < foot.diameter
+        }
+    sites = site_points(list(feet.values()))
+    wall = wall or (wall_through(sites, width, "feet") if len(sites) else NO_WALL)
+    slope = float(np.median(wall.anchors[:, 2])) if len(wall.anchors) else 0.0
+    lives = lives_on_feet(paths, feet, sites, slope, transit, frames)
+    least = settings.min_diameter_px or MIN_DIAMETER
+    lives = [life for life in lives if life.rows["diameter"].max() >= least]
+    lives, numbers = _at_proven_sites(lives, sites, feet)
+    if wall.source == "feet" and not lives:
+        wall = NO_WALL
+    return Followed(
+        paths,
+        lives,
+        wall,
+        surface,
+        partial(polygons_at, outlines),
+        np.arange(len(outlines.table)),
+        lambda _: numbers,
+    )
+
+
+def follow_patches(outlines: Outlines, surveyed: Survey, settings: VisionSettings) -> Followed:
+    """Follow outlines that may hold several bubbles and a mirror image, which a wall cuts off."""
+    frames, width = len(surveyed.view), surveyed.view.shape[1]
+    wall = _given_wall(surveyed, settings)
+    wall = wall or find_wall(surveyed.optics.background, outlines)
+    if wall.source in ("births", "given"):
+        wall = replace(wall, anchors=resting_anchors(wall.anchors, outlines, width))
+    sightings = track(outlines, wall.anchors, split=True)
+    paths = build_paths(sightings, measure_shapes(sightings, outlines), outlines)
+    paths, surface = _under_surface(without_fringes(paths, surveyed.optics), settings, frames)
+    lives = find_lives(paths, frames, settings.min_diameter_px or MIN_DIAMETER)
+    return Followed(
+        paths,
+        lives,
+        wall,
+        surface,
+        lambda rows: draw_outlines(sightings[rows], outlines),
+        sightings["blob"],
+        partial(assign_sites, lives),
+    )
+
+
+def _given_wall(surveyed: Survey, settings: VisionSettings) -> Wall | None:
+    if settings.wall is None:
+        return None
+    view = surveyed.view
+    return given_wall(view.points_upright(np.array(settings.wall, float)), view.shape[1])
+
+
+def _at_proven_sites(
+    lives: list[Life], sites: NDArray[np.float64], feet: dict[Path, Foot]
+) -> tuple[list[Life], NDArray[np.int64]]:
+    """Keep the lives at sites where a bubble left or was seen to grow from small; number those."""
+    if not lives:
+        return lives, np.zeros(0, np.int64)
+    places = np.array([birthplace(life)[:2] for life in lives])
+    nearest = np.linalg.norm(places[:, None] - sites, axis=2).argmin(axis=1)
+    proofs = [
+        life.fate == "departed" or (life.path in feet and feet[life.path].from_small)
+        for life in lives
+    ]
+    kept = np.isin(nearest, nearest[proofs])
+    return list(compress(lives, kept)), np.unique(nearest[kept], return_inverse=True)[1] + 1
+
+
+def _under_surface(
+    paths: list[Path], settings: VisionSettings, frames: int
+) -> tuple[list[Path], float | None]:
+    surface = settings.free_surface_row
+    if surface is None:
+        surface = find_surface(paths, frames)
+    return paths if surface is None else end_at_surface(paths, surface), surface

@@ -1,0 +1,1 @@
+"""Frames, backgrounds and the geometry of outlines, shared by all segmenters."""

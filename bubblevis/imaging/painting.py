@@ -1,0 +1,62 @@
+"""Outlines and regions as images. A pixel belongs to a polygon if its centre does."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from bubblevis.imaging.settings import VisionSettings
+from bubblevis.jit import kernel
+
+
+@kernel
+def _fill(image: NDArray[np.int32], points: NDArray[np.float64], value: int) -> None:
+    crossings = np.empty(len(points))
+    top, bottom = math.ceil(points[:, 1].min()), math.ceil(points[:, 1].max())
+    for row in range(max(top, 0), min(bottom, image.shape[0])):
+        count = 0
+        for k in range(len(points)):
+            x0, y0, x1, y1 = points[k - 1, 0], points[k - 1, 1], points[k, 0], points[k, 1]
+            if (y0 <= row) != (y1 <= row):
+                x, place = x0 + (row - y0) / (y1 - y0) * (x1 - x0), count
+                while place and crossings[place - 1] > x:
+                    crossings[place] = crossings[place - 1]
+                    place -= 1
+                crossings[place] = x
+                count += 1
+        for k in range(0, count, 2):
+            left, right = math.ceil(crossings[k]), math.ceil(crossings[k + 1])
+            for column in range(max(left, 0), min(right, image.shape[1])):
+                image[row, column] = value
+
+
+def paint(
+    shape: tuple[int, ...], outlines: Sequence[NDArray[Any]], values: Sequence[int]
+) -> NDArray[np.int32]:
+    """Return a label image. Where outlines overlap, the smaller one has the pixel."""
+    image = np.zeros(shape, np.int32)
+    sound = [k for k, points in enumerate(outlines) if len(points) and np.isfinite(points).all()]
+    for k in sorted(sound, key=lambda k: -cv2.contourArea(outlines[k].astype(np.float32))):
+        _fill(image, np.array(outlines[k], np.float64, order="C"), int(values[k]))
+    return image
+
+
+def watched_pixels(shape: tuple[int, ...], settings: VisionSettings) -> NDArray[np.bool_]:
+    """Return which pixels are in the region of interest and not excluded, edges included."""
+    mask = np.full(shape, settings.roi is None, np.uint8)
+    regions = [] if settings.roi is None else [(settings.roi, 1)]
+    for polygon, value in regions + [(polygon, 0) for polygon in settings.exclude]:
+        cv2.fillPoly(mask, [np.round(polygon).clip(-1e6, 1e6).astype(np.int32)], (value,))
+    return mask.astype(bool)
+
+
+def in_view(points: NDArray[Any], watched: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Tell which (x, y) points are on watched pixels, other than the picture's outermost."""
+    x, y = np.moveaxis(points.round().astype(int), -1, 0)
+    inside = (x > 0) & (y > 0) & (x < watched.shape[1] - 1) & (y < watched.shape[0] - 1)
+    return np.asarray(inside & watched[y * inside, x * inside])

@@ -1,0 +1,120 @@
+"""What follows from the order of bubbles at each site: waiting, periods, activity and zones."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..imaging.settings import Points
+from ..observation import BUBBLE_COLUMNS
+from .means import DURATION_U, MOMENT_U, Columns, Groups
+from .spells import Floats
+
+#: Fates that leave the site bare at a known moment. A merged bubble may go on covering it.
+VACATING = ("departed", "collapsed", "burst")
+
+
+def select(columns: Columns, rows: NDArray[np.intp]) -> Columns:
+    """Return these rows of every column."""
+    return {name: values[rows] for name, values in columns.items()}
+
+
+def _previous(site: NDArray[np.intp], values: Floats) -> Floats:
+    """The value in the row before, if that is of the same site; rows are sorted by site."""
+    before = np.full(len(site), np.nan)
+    before[1:] = np.where((site[1:] == site[:-1]) & (site[1:] > 0), values[:-1], np.nan)
+    return before
+
+
+def stay_columns(bubbles: pd.DataFrame, fps: float, start_time_s: float) -> Columns:
+    """Return the bubbles in order of their stays' ends, with their times in seconds."""
+    table = bubbles.sort_values(["site", "frame", "bubble"])
+    stays: Columns = {
+        name: table[name].fillna("").to_numpy(object)
+        if kind == "str"
+        else table[name].to_numpy(kind)
+        for name, kind in BUBBLE_COLUMNS.items()
+    }
+    kinds, kind = np.unique(stays["flags"].astype(str), return_inverse=True)
+    for flag in ("cut", "birth_unseen", "small"):
+        stays[flag] = np.array([flag in flags.split(";") for flags in kinds], bool)[kind]
+    site, frame = stays["site"], stays["frame"].astype(float)
+    birth = np.where(stays["birth_unseen"], np.nan, stays["birth_frame"])
+    vacates, departed = np.isin(stays["fate"], VACATING), stays["fate"] == "departed"
+    waiting = birth - _previous(site, np.where(vacates, frame, np.nan))
+    period = np.full(len(site), np.nan)
+    period[departed] = frame[departed] - _previous(site[departed], frame[departed])
+    for name, frames in (
+        ("growth_s", np.where(frame >= birth, frame - birth, np.nan)),
+        ("waiting_s", np.where(waiting >= 0, waiting, np.nan)),
+        ("period_s", np.where(period > 0, period, np.nan)),
+    ):
+        stays |= {name: frames / fps, f"{name}_u": frames * 0 + DURATION_U / fps}
+    stays |= {
+        "time_s": start_time_s + frame / fps,
+        "time_s_u": np.full(len(site), MOMENT_U / fps),
+        "rise_speed_px_s": stays["rise_speed_px_per_frame"] * fps,
+        "rise_speed_px_s_u": stays["rise_speed_px_per_frame_u"] * fps,
+        # An extent has two edges, as a diameter has, and is no better known.
+        "width_px_u": stays["width_px"] * 0 + stays["diameter_px_u"],
+        "height_px_u": stays["height_px"] * 0 + stays["diameter_px_u"],
+        "started": vacates | ~np.isnan(birth),
+        "since": np.where(np.isnan(birth), np.nan_to_num(_previous(site, frame)), birth),
+    }
+    return select(stays, np.lexsort((site, frame)))
+
+
+def site_places(stays: Columns, groups: Groups) -> Columns:
+    """Return where each site is, and how far the nearest other is."""
+    places: Columns = {}
+    for axis in "xy":
+        born = stays[f"birth_{axis}_px"]
+        # A bubble first seen full-grown may already have slid.
+        seen = ~np.isnan(born + stays["birth_frame"])
+        points = np.where(seen | (groups.spread(groups.total(seen)) == 0), born, np.nan)
+        placed = groups.spread(groups.total(~np.isnan(points))) > 0
+        mean = groups.mean(axis, "px", np.where(placed, points, stays[f"{axis}_px"]))
+        places |= mean | {f"{axis}_px_u": np.hypot(np.nan_to_num(mean[f"{axis}_px_u"]), MOMENT_U)}
+    x, y = places["x_px"], places["y_px"]
+    spacing, spacing_u = np.full((2, groups.size), np.nan)
+    if len(rows := np.flatnonzero(np.isfinite(x + y))) > 1:
+        points = (x + 1j * y)[rows]
+        others = np.array([np.argpartition(np.abs(points - point), 1)[1] for point in points])
+        u = np.maximum(places["x_px_u"], places["y_px_u"])[rows]
+        spacing[rows], spacing_u[rows] = np.abs(points - points[others]), np.hypot(u, u[others])
+    return places | {"spacing_px": spacing, "spacing_px_u": spacing_u}
+
+
+def zone_of(x: Floats, y: Floats, zones: Mapping[str, Points]) -> NDArray[np.intp]:
+    """Return the index of the first zone that holds each point, edges included, or -1."""
+    index = np.full(len(x), -1, np.intp)
+    for number, corners in enumerate(zones.values()):
+        from skimage.measure import points_in_poly
+
+        inside = points_in_poly(np.column_stack([x, y]), np.array(corners, float))  # type: ignore[no-untyped-call]
+        index[inside & (index < 0) & np.isfinite(x + y)] = number
+    return index
+
+
+def activity(stays: Columns, sites: Groups, length: int) -> Columns:
+    """Return, frame by frame, the active sites that hold a bubble and those that have so far."""
+    rows = np.flatnonzero((sites.index < sites.size) & stays["started"])
+    rows = rows[np.lexsort((stays["since"][rows], sites.index[rows]))]
+    site = sites.index[rows]
+    start = stays["since"][rows].astype(np.intp).clip(0, length)
+    stop = (stays["frame"][rows] + (stays["fate"][rows] == "still_there")).clip(start, length)
+    # Stays of one site may overlap, so each counts only from where the earlier ones have ended.
+    offset = site * (length + 1)
+    covered = np.append(0, np.maximum.accumulate(stop + offset))[:-1] - offset
+    fresh = np.maximum(start, covered).clip(max=stop)
+
+    def so_far(frames: NDArray[np.intp]) -> NDArray[np.intp]:
+        return np.cumsum(np.bincount(frames, minlength=length)[:length])
+
+    return {
+        "active_sites": so_far(fresh) - so_far(stop),
+        "sites_so_far": so_far(start[np.unique(site, return_index=True)[1]]),
+    }

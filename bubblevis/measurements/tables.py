@@ -1,0 +1,220 @@
+"""From the table of bubbles to everything that is reported about them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..errors import BubblevisError
+from ..imaging.settings import BEYOND_MEASURING, Points
+from ..observation import typed_table
+from .bursts import Bursts, Train, find_bursts, typical
+from .columns import (
+    CYCLE_COLUMNS,
+    DEPARTURE_COLUMNS,
+    FILM_COLUMNS,
+    FRAME_COLUMNS,
+    SITE_COLUMNS,
+    ZONE_COLUMNS,
+)
+from .cycles import chosen_bursts, cycle_columns, cycle_means, steady_regime
+from .film import film_columns
+from .groups import group_columns
+from .means import Columns, Groups, with_millimetres
+from .stays import VACATING, activity, select, site_places, stay_columns, zone_of
+from .vapour import vapour_columns
+
+#: With fewer frames than this to a period, whole bubbles may come and go unseen.
+_LEAST_PERIOD_FRAMES = 5
+#: What would be 0, and so seem measured, where no bubble is counted.
+_COUNTS = (
+    *("departures", "collapses", "merges", "active_sites", "surface_bursts"),
+    *("departure_rate_hz", "departure_rate_hz_u", "site_density_per_cm2", "site_density_per_cm2_u"),
+)
+
+
+@dataclass(frozen=True)
+class Measurements:
+    """The measured tables. docs/quantities.md defines their columns and the summary's keys."""
+
+    departures: pd.DataFrame
+    sites: pd.DataFrame
+    zones: pd.DataFrame
+    cycles: pd.DataFrame
+    frames: pd.DataFrame
+    summary: dict[str, Any]
+    warnings: list[str]
+
+
+def measure(
+    bubbles: pd.DataFrame,
+    frames: pd.DataFrame,
+    *,
+    fps: float,
+    start_time_s: float = 0.0,
+    px_per_mm: float | None = None,
+    px_per_mm_u: float = 0.0,
+    zones: Mapping[str, Points] | None = None,
+    heater_area_mm2: float | None = None,
+    bursts: Sequence[tuple[float, float]] | None = None,
+    verdict: str = "measurable",
+) -> Measurements:
+    """Measure departures, sites, zones and cycles.
+
+    Parameters
+    ----------
+    bubbles, frames : DataFrame
+        The tables of an ``Observation``. They are not changed.
+    fps, start_time_s : float
+        Stored frames a second, and the first frame's time from the trigger.
+    px_per_mm, px_per_mm_u : float, optional
+        The scale and its standard uncertainty. With no scale the mm columns are empty.
+    zones : mapping of name to polygon, optional
+    heater_area_mm2 : float, optional
+        Gives the density of active sites.
+    bursts : sequence of (start_s, end_s), optional
+        Used in place of the bursts that would be found. Empty means that there are none.
+    verdict : str, optional
+        The observation's. If it is beyond measuring, the tables are empty and counts are None.
+    """
+    for name, value in (("fps", fps), ("px_per_mm", px_per_mm), ("area_mm2", heater_area_mm2)):
+        if value is not None and not 0 < value < math.inf:
+            raise BubblevisError(f"{name} cannot be {value}: give a number above 0.")
+    zones, length = zones or {}, len(frames)
+    names = np.array([*zones, ""], object)
+
+    def table(kinds: dict[str, str], columns: Columns) -> pd.DataFrame:
+        columns = with_millimetres(columns, kinds, px_per_mm, px_per_mm_u)
+        return typed_table(kinds, columns)
+
+    withheld, film = verdict in BEYOND_MEASURING, verdict == "film"
+    if withheld or film:  # the swell of a film between its crests is no bubble
+        bubbles = bubbles[(bubbles["fate"] == "departed") & film]
+    stays = stay_columns(bubbles, fps, start_time_s)
+    active = np.unique(stays["site"][stays["started"] & (stays["site"] > 0)])
+    site = np.where(np.isin(stays["site"], active), np.searchsorted(active, stays["site"]), -1)
+    by_site = Groups(site, len(active))
+    places = site_places(stays, by_site)
+    site_zone = zone_of(places["x_px"], places["y_px"], zones)
+    zone = np.append(site_zone, -1)[site]
+    zone[site < 0] = zone_of(stays["birth_x_px"][site < 0], stays["birth_y_px"][site < 0], zones)
+
+    rows = np.flatnonzero(stays["fate"] == "departed")
+    left = select(stays | {"zone": names[zone]}, rows)
+    train = Train(left["frame"].astype(float), left["site"], left["diameter_px"], length)
+    found = (
+        find_bursts(train) if bursts is None else chosen_bursts(train, bursts, fps, start_time_s)
+    )
+    found = found or Bursts(np.empty(0), np.empty(0), np.zeros(len(rows), bool))
+    left["cycle"] = found.labels(train)
+    cycles = cycle_columns(train, found, left, fps, start_time_s)
+    cyclic = len(found.starts) > 0
+
+    def region(index: Any, site_index: Any, size: int) -> Columns:
+        sites = Groups(site_index, size)
+        return {
+            "active_sites": sites.total(np.ones(len(active))).astype(np.int64),
+            **group_columns(stays, index, size, length / fps, cyclic),
+            **_spacing(sites, places),
+        }
+
+    sites = {
+        "site": active,
+        "zone": names[site_zone],
+        "bubbles": by_site.total(stays["started"]),
+        "bursting": np.isin(active, left["site"][left["cycle"] > 0]),
+        **places,
+        **group_columns(stays, site, len(active), length / fps, cyclic),
+    }
+    timeline = {
+        **{name: frames[name].to_numpy() for name in ("bubbles", "attached", "vapour_fraction")},
+        "frame": np.arange(length),
+        "time_s": start_time_s + np.arange(length) / fps,
+        "departures": np.bincount(left["frame"], minlength=length)[:length],
+        **activity(stays, by_site, length),
+    }
+    surface = region(np.zeros_like(site), np.zeros_like(site_zone), 1)
+    surface = with_millimetres(surface, ZONE_COLUMNS, px_per_mm, px_per_mm_u) | cycle_means(cycles)
+    area_cm2 = (heater_area_mm2 or math.nan) / 100
+    boiling = np.isin(stays["fate"], VACATING).any()
+    summary = {
+        "regime": "cyclic" if cyclic else steady_regime(left) if boiling else "none",
+        "duration_s": length / fps,
+        "bursts": len(found.starts),
+        "surface_bursts": int(np.sum(stays["fate"] == "burst")),
+        **{name: _plain(values[0]) for name, values in surface.items()},
+        "site_density_per_cm2": _plain(len(active) / area_cm2),
+        "site_density_per_cm2_u": _plain(math.sqrt(max(len(active), 1)) / area_cm2),
+    }
+    released = film_columns(bubbles if film else bubbles[:0], fps)
+    held = with_millimetres(released, FILM_COLUMNS, px_per_mm, px_per_mm_u)
+    held |= vapour_columns(frames["vapour_fraction"].to_numpy(), fps)
+    summary |= {name: _plain(values[0]) for name, values in held.items()}
+    zoned = {"zone": names[:-1], **region(zone, site_zone, len(zones))}
+    warnings = list(_doubts(left, zoned, summary, fps))
+    if bursts is not None and len(found.starts) < len(bursts):
+        warnings.append("A marked burst holds no departure and was left out.")
+    zone_table = table(ZONE_COLUMNS, zoned)
+    if withheld:
+        summary |= dict.fromkeys(_COUNTS) | {"regime": "continuous"}
+        zone_table = zone_table[:0]
+    return Measurements(
+        table(DEPARTURE_COLUMNS, left),
+        table(SITE_COLUMNS, sites),
+        zone_table,
+        table(CYCLE_COLUMNS, cycles),
+        table(FRAME_COLUMNS, timeline),
+        summary,
+        warnings,
+    )
+
+
+def _spacing(sites: Groups, places: Columns) -> Columns:
+    spacing = sites.mean("spacing", "px", places["spacing_px"], places["spacing_px_u"])
+    # A lone site's distance to one outside its zone is as well known as the two places.
+    alone = sites.total(places["spacing_px_u"])
+    return spacing | {
+        "spacing_px_u": np.where(spacing["spacing_n"] == 1, alone, spacing["spacing_px_u"])
+    }
+
+
+def _plain(value: Any) -> float | int | None:
+    if isinstance(value, np.integer):
+        return int(value)
+    return float(value) if math.isfinite(value) else None
+
+
+def _doubts(left: Columns, zones: Columns, summary: dict[str, Any], fps: float) -> Iterator[str]:
+    count = summary["departures"]
+    if cut := int(left["cut"].sum()):
+        yield (
+            f"{cut} of {count} departing bubbles were cut by the picture's or a region's edge. "
+            "They are left out of mean diameters, which may therefore be too small."
+        )
+    if (small := int(left["small"].sum())) > count / 4:
+        yield f"{small} of {count} departing bubbles are under 5 px across: their sizes are rough."
+    if (homeless := int(np.sum(left["site"] == 0))) > count / 10:
+        yield (
+            f"{homeless} of {count} departures belong to no site. They count for the surface, "
+            "but give no period or waiting time."
+        )
+    if typical(left["period_s"]) * fps < _LEAST_PERIOD_FRAMES:
+        yield (
+            f"Sites release a bubble in under {_LEAST_PERIOD_FRAMES} frames, so departures may be "
+            "missed and frequencies too low. Film at a higher rate."
+        )
+    if count and summary["frequency_n"] < 2:
+        yield "Too few bubbles left the same site for a mean frequency. Record for longer."
+    if summary["bursts"] and summary["cycle_period_n"] < 2:
+        yield (
+            "The recording holds fewer than two whole cycles, so the scatter of their period is "
+            "unknown. Record for longer."
+        )
+    for name, sites in zip(zones["zone"], zones["active_sites"], strict=True):
+        if summary["active_sites"] and not sites:
+            yield f'No active site lies in the zone "{name}". A zone must cover the wall itself.'

@@ -1,0 +1,1 @@
+"""The fast segmenter: opaque patches before a steady light."""

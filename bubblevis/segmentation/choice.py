@@ -1,0 +1,119 @@
+"""Which segmenter outlines a side view: the fast one, only where the network agrees with it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from bubblevis.imaging.polygons import contains
+from bubblevis.imaging.settings import VisionSettings
+from bubblevis.segmentation.backlit.segmenter import BacklitSegmenter
+from bubblevis.segmentation.learned.model import shipped_model
+from bubblevis.segmentation.learned.segmenter import LearnedSegmenter
+from bubblevis.segmentation.outlines import FrameOutlines, Segmenter
+from bubblevis.segmentation.survey import Survey
+
+#: The two are compared on up to this many frames: until they have met this many bubbles, and the
+#: outcome is this many standard deviations from a tie.
+_FRAMES, _LEAST_BUBBLES, _CLEAR = 12, 10, 2.0
+#: The side of the part of a frame that is compared, in pixels, unless its bubbles need more.
+_SIDE = 256
+#: Only bubbles of this confidence and this many square pixels are compared.
+_PLAIN, _LEAST_AREA = 0.6, 60
+#: The two agree on a bubble if its top is drawn alike, but for a margin of up to this many
+#: diameters and pixels, which may vary by this many, for this share of the edge.
+_MARGIN, _MARGIN_PX = 0.027, 0.4
+_UNEVEN, _UNEVEN_PX = 0.005, 0.4
+_ALONG = 0.85
+#: A patch beside a bubble, of less than this share of its area, is a glint or a shred of it.
+_SHRED = 0.1
+#: The fast segmenter is kept if they agree on this share of the bubbles; on this share, if bubbles
+#: are partly brighter than what lies behind them, since glints then lead it astray in other frames.
+_AGREEING, _AGREEING_MIXED = 0.6, 0.9
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A segmenter, and the share of bubbles on which the two agreed, if they were compared."""
+
+    segmenter: Segmenter
+    agreement: float | None = None
+
+
+def choose_segmenter(surveyed: Survey, settings: VisionSettings) -> Choice:
+    """Take the segmenter that the settings name or tune, or else compare the two."""
+    optics = surveyed.optics
+    backlit = BacklitSegmenter(optics, settings.least_followed_px)
+    tuned = settings.polarity is not None or settings.threshold is not None
+    if settings.segmenter == "backlit" or (tuned and settings.segmenter is None):
+        return Choice(backlit)
+    learned = LearnedSegmenter(shipped_model(), surveyed.usual, optics)
+    if settings.segmenter == "learned":
+        return Choice(learned)
+    agreed: list[bool] = []
+    needed = _AGREEING_MIXED if optics.polarity == "mixed" else _AGREEING
+    # The golden ratio spreads any number of frames evenly, and beats with no period.
+    picks = (np.arange(0.5, _FRAMES) * 0.618034 % 1 * len(surveyed.frames)).astype(int)
+    frames = [surveyed.frames[index] for index in dict.fromkeys(picks.tolist())]
+    for frame, patches in zip(frames, list(backlit.segment(frames, threads=1)), strict=True):
+        box = _lowest_change(frame, surveyed, patches)
+        agreed += _agreement(learned.outline(frame, box), patches, box)
+        spread = math.sqrt(len(agreed) * needed * (1 - needed))
+        clear = abs(sum(agreed) - needed * len(agreed)) > _CLEAR * spread
+        if clear and len(agreed) >= _LEAST_BUBBLES:
+            break
+    agreement = round(float(np.mean(agreed)), 2) if agreed else None
+    return Choice(backlit if agreement is None or agreement >= needed else learned, agreement)
+
+
+def _lowest_change(
+    frame: NDArray[Any], surveyed: Survey, patches: FrameOutlines
+) -> tuple[slice, slice]:
+    """A box round the lowest of what has changed much, since the heater matters most."""
+    change = cv2.absdiff(frame[::4, ::4].astype(np.float32), surveyed.usual[::4, ::4].copy())
+    change = cv2.blur(change * surveyed.optics.watched[::4, ::4], (3, 3))
+    rows, columns = np.nonzero(change >= 0.3 * change.max())
+    widths = patches.rows["right"] - patches.rows["left"]
+    side = max(_SIDE, int(2.5 * widths.max(initial=0)))
+    k = len(rows) * 19 // 20
+    corner = np.array([4 * rows[k] - 3 * side // 4, 4 * columns[k] - side // 2])
+    top, left = np.minimum(corner, np.subtract(frame.shape, side)).clip(0).tolist()
+    return slice(top, top + side), slice(left, left + side)
+
+
+def _agreement(
+    bubbles: FrameOutlines, patches: FrameOutlines, box: tuple[slice, slice]
+) -> list[bool]:
+    """Tell, for each plain bubble, whether it lies in one patch that ends where its top does.
+
+    The patch may go on into a neighbour, or into a mirror image below, but leave no shreds.
+    """
+    corner = np.array([box[1].start, box[0].start], np.float32)
+    others, rows, agreed = patches.polygons, patches.rows, []
+    centres = np.column_stack([bubbles.rows["x"], bubbles.rows["y"]]) + corner
+    places = np.column_stack([rows["x"], rows["y"]])
+    nearest = np.linalg.norm(places[:, None] - centres, axis=2).min(axis=1, initial=np.inf)
+    unexplained = nearest > np.sqrt(rows["area"])
+    for row, polygon in zip(bubbles.rows, bubbles.polygons, strict=True):
+        if row["confidence"] < _PLAIN or row["area"] < _LEAST_AREA or row["cut"]:
+            continue
+        polygon, diameter = polygon + corner, math.sqrt(4 / math.pi * row["area"])
+        x, y = polygon.mean(axis=0).tolist()
+        patch = next((other for other in others if contains(other, x, y)), None)
+        beside = np.hypot(rows["x"] - x, rows["y"] - y) < diameter
+        if patch is None or (unexplained & beside & (rows["area"] < _SHRED * row["area"])).any():
+            agreed.append(False)
+            continue
+        depth = np.array([cv2.pointPolygonTest(patch, point, True) for point in polygon.tolist()])
+        top, margin = depth[polygon[:, 1] < y], _MARGIN * diameter + _MARGIN_PX
+        alike = (depth > -2 * margin).mean() >= _ALONG
+        if not row["notches"]:
+            even = np.abs(top - np.median(top)) < _UNEVEN * diameter + _UNEVEN_PX
+            alike &= abs(np.median(top)) < margin and even.mean() >= _ALONG
+        agreed.append(bool(alike))
+    return agreed

@@ -1,0 +1,1 @@
+"""The segmenter for the view through the heater: dry patches."""

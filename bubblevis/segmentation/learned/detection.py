@@ -1,0 +1,232 @@
+"""From a picture to its bubbles: the network on a pyramid, and a vote among its cells.
+
+A bubble is a row of (confidence, x, y, diameter), followed by its radius along each ray.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from bubblevis.jit import kernel, lean
+from bubblevis.segmentation.learned.encoding import (
+    BLOCK,
+    DIRECTIONS,
+    LARGEST,
+    OFFSET,
+    RADII,
+    RAYS,
+    SCORE,
+    STRIDE,
+    UNIT,
+    network_input,
+    rays_of,
+)
+from bubblevis.segmentation.learned.model import Model
+
+Image = NDArray[np.float32]
+Mask = NDArray[np.bool_]
+Bubbles = NDArray[np.float64]
+CONFIDENCE, X, Y, DIAMETER, RADIUS = range(5)
+
+#: Cells that score less have no vote.
+_LEAST_SCORE = 0.12
+#: In a reduced picture, a bubble under this many pixels is left to the larger picture.
+_LEAST_REDUCED = 18.0
+#: What is round and fills more of the picture's longer side than this is the chamber's window.
+_WIDEST = 0.7
+#: The network is given this many blocks round what has changed.
+_MARGIN = 2
+#: Outlines with this intersection over union are of one bubble, and with this are averaged.
+_SAME, _AGREEING = 0.45, 0.7
+#: What lies this far inside a bubble may be a glint or a part of it.
+_NESTED = 0.65
+#: It is a bubble all the same if it scores this much more.
+_SURER = 0.15
+
+
+def detect_in_still(model: Model, image: Image) -> Bubbles:
+    """Return the bubbles in a picture in which white is 1, the surest first.
+
+    It is looked at mirrored too, and at sizes between the halvings.
+    """
+    votes, mirrored = (_votes(model, each, None, None) for each in (image, image[:, ::-1].copy()))
+    mirrored[:, X] = image.shape[1] - 1 - mirrored[:, X]
+    mirrored[:, RADIUS:] = mirrored[:, RADIUS + (RAYS // 2 - np.arange(RAYS)) % RAYS]
+    return _counted(np.concatenate([_elect(votes, 1), _elect(mirrored, 1)]), views=2)
+
+
+def detect_in_frame(model: Model, image: Image, background: Image, changed: Mask) -> Bubbles:
+    """Return the bubbles of a frame that lie round ``changed`` pixels, the surest first."""
+    return _counted(_votes(model, image, background, changed))
+
+
+def _counted(votes: Bubbles, views: int = 1) -> Bubbles:
+    bubbles = _elect(votes, views)
+    _doubt_nested(bubbles)
+    return np.asarray(bubbles[np.argsort(-bubbles[:, CONFIDENCE], kind="stable")])
+
+
+def polygons_of(bubbles: Bubbles) -> NDArray[np.float64]:
+    """Return (bubbles, RAYS, 2) corners, clockwise, with the area of the smooth outlines."""
+    wedge = 2 * math.pi / RAYS
+    radii = bubbles[:, RADIUS:, None] * math.sqrt(wedge / math.sin(wedge))
+    return np.asarray(bubbles[:, None, X : Y + 1] + radii * DIRECTIONS)
+
+
+def _votes(model: Model, image: Image, background: Image | None, changed: Mask | None) -> Bubbles:
+    """The outline that each cell draws, in ever smaller copies of the picture."""
+    votes, scale = [np.empty((0, RADIUS + RAYS))], 1.0
+    widest = _WIDEST * max(image.shape)
+    while True:
+        size = max(round(image.shape[1] / scale), 1), max(round(image.shape[0] / scale), 1)
+        small, behind = (_reduced(each, size) for each in (image, background))
+        for box in [np.s_[0:, 0:]] if changed is None else _boxes(changed, scale):
+            cells = model.cells(network_input(small[box], None if behind is None else behind[box]))
+            found = _read_cells(
+                cells, (box[1].start, box[0].start), np.divide(image.shape[::-1], size)
+            )
+            least, sizes = _LEAST_REDUCED * (scale > 1), found[:, DIAMETER] / scale
+            votes.append(found[(least <= sizes) & (sizes < min(LARGEST, widest / scale))])
+        if LARGEST * scale > widest:
+            return np.concatenate(votes)
+        scale *= math.sqrt(2) if background is None else 2
+
+
+def _reduced(image: Image | None, size: tuple[int, int]) -> Any:
+    return None if image is None else cv2.resize(image, size, interpolation=cv2.INTER_AREA)
+
+
+def _boxes(changed: Mask, scale: float) -> Iterator[tuple[slice, slice]]:
+    """Yield disjoint boxes round the changed pixels, in a picture reduced by ``scale``."""
+    side = round(BLOCK * scale)
+    blocks = np.zeros([max(round(length / side), 1) for length in changed.shape], np.uint8)
+    rows, columns = np.divmod(np.flatnonzero(changed), changed.shape[1])
+    blocks[
+        (rows // side).clip(max=len(blocks) - 1), (columns // side).clip(max=blocks.shape[1] - 1)
+    ] = 1
+    covered = cv2.dilate(blocks, np.ones((2 * _MARGIN + 1,) * 2, np.uint8))
+    while True:
+        stats = cv2.connectedComponentsWithStats(covered, connectivity=4)[2][1:].tolist()
+        if all(width * height == area for _, _, width, height, area in stats):
+            break
+        for left, top, width, height, _ in stats:
+            covered[top : top + height, left : left + width] = 1
+    for left, top, width, height, _ in stats:
+        # The last block takes what is left of the picture.
+        bottom = None if top + height == len(blocks) else (top + height) * BLOCK
+        right = None if left + width == blocks.shape[1] else (left + width) * BLOCK
+        yield slice(top * BLOCK, bottom), slice(left * BLOCK, right)
+
+
+def _read_cells(cells: Image, corner: tuple[int, int], scales: NDArray[Any]) -> Bubbles:
+    rows, columns = np.nonzero(cells[SCORE] > math.log(_LEAST_SCORE / (1 - _LEAST_SCORE)))
+    chosen = cells[:, rows, columns].T.astype(np.float64)
+    centres = (np.column_stack([columns, rows]) + 0.5) * STRIDE + UNIT * chosen[:, OFFSET]
+    radii = UNIT * np.exp(chosen[:, RADII]) * np.hypot(*(DIRECTIONS * scales).T)
+    diameters = 2 * np.sqrt((radii**2).mean(axis=1))
+    scores = 1 / (1 + np.exp(-chosen[:, SCORE]))
+    return np.column_stack([scores, (centres + corner) * scales - 0.5, diameters, radii])
+
+
+@lean
+def _depth(bubble: Any, x: float, y: float) -> float:
+    """How far inside a bubble's edge a point lies, which is measured from its centre."""
+    ray = round(math.atan2(y, x) * RAYS / (2 * math.pi)) % RAYS
+    return float(bubble[RADIUS + ray] - math.hypot(x, y))
+
+
+@lean
+def share_inside(one: Any, other: Any) -> float:
+    """Return the share of one bubble's area that lies inside another."""
+    right, down = one[X] - other[X], one[Y] - other[Y]
+    if right * right + down * down > (0.9 * (one[DIAMETER] + other[DIAMETER])) ** 2:
+        return 0.0
+    inside = total = 0.0
+    for k in range(0, RAYS, 2):
+        radius = one[RADIUS + k]
+        for ring in range(4):
+            reach = radius * math.sqrt((ring + 0.5) / 4)
+            x, y = right + reach * DIRECTIONS[k, 0], down + reach * DIRECTIONS[k, 1]
+            inside += radius**2 * min(max(_depth(other, x, y) * 8 / radius + 0.5, 0.0), 1.0)
+            total += radius**2
+    return inside / total
+
+
+@lean
+def overlap(one: Any, other: Any) -> float:
+    """Return the intersection of two bubbles over their union."""
+    small, large = (one, other) if one[DIAMETER] < other[DIAMETER] else (other, one)
+    shared = share_inside(small, large) * small[DIAMETER] ** 2
+    return float(shared / (one[DIAMETER] ** 2 + other[DIAMETER] ** 2 - shared))
+
+
+@kernel
+def _elect(votes: Any, views: int) -> Any:
+    """Let the surest vote take those that are like it, and average those that agree.
+
+    The confidence is the mean of the best vote and, from two ``views``, the next.
+    """
+    votes = votes[np.argsort(-votes[:, CONFIDENCE], kind="mergesort")]
+    taken, bubbles, count = np.zeros(len(votes), np.bool_), np.empty_like(votes), 0
+    order = np.argsort(votes[:, X])
+    xs = votes[order, X]
+    for i in range(len(votes)):
+        if taken[i]:
+            continue
+        best, corners, total = votes[i], np.zeros((RAYS, 2)), 0.0
+        reach, second = 0.6 * best[DIAMETER], 0.0
+        for j in order[np.searchsorted(xs, best[X] - reach) : np.searchsorted(xs, best[X] + reach)]:
+            vote = votes[j]
+            if taken[j] or abs(vote[Y] - best[Y]) > reach:
+                continue
+            alike = 1.0 if j == i else overlap(best, vote)
+            taken[j] = alike > _SAME
+            if taken[j] and j != i:
+                second = max(second, vote[CONFIDENCE])
+            if alike > _AGREEING:
+                weight = vote[CONFIDENCE] ** 3
+                total += weight
+                for k in range(RAYS):
+                    corners[k, 0] += weight * (vote[X] + vote[RADIUS + k] * DIRECTIONS[k, 0])
+                    corners[k, 1] += weight * (vote[Y] + vote[RADIUS + k] * DIRECTIONS[k, 1])
+        rays = rays_of(corners / total)
+        bubble, count = bubbles[count], count + 1
+        bubble[CONFIDENCE] = (best[CONFIDENCE] + (views - 1) * second) / views
+        bubble[X], bubble[Y] = rays[0], rays[1]
+        bubble[RADIUS:] = np.maximum(rays[3:], 0.5)
+        bubble[DIAMETER] = 2 * math.sqrt((bubble[RADIUS:] ** 2).mean())
+    return bubbles[:count]
+
+
+@kernel
+def _doubt_nested(bubbles: Any) -> None:
+    """Lower, in place, the confidence of what lies within a bubble, as far as that is sure."""
+    for i in np.argsort(-bubbles[:, DIAMETER]):
+        large = bubbles[i]
+        for small in bubbles:
+            if small[DIAMETER] < large[DIAMETER] and share_inside(small, large) > _NESTED:
+                if small[CONFIDENCE] < large[CONFIDENCE] + _SURER:
+                    small[CONFIDENCE] *= 1 - 0.55 * large[CONFIDENCE] ** 2
+                elif small[DIAMETER] > 0.5 * large[DIAMETER]:
+                    large[CONFIDENCE] *= 1 - 0.55 * small[CONFIDENCE] ** 2
+
+
+@kernel
+def covered_corners(bubbles: Any, least_confidence: float) -> Any:
+    """Tell, for each bubble and ray, whether its edge lies within another bubble."""
+    covered = np.zeros((len(bubbles), RAYS), np.bool_)
+    for other in bubbles[bubbles[:, CONFIDENCE] >= least_confidence]:
+        for i, one in enumerate(bubbles):
+            right, down = one[X] - other[X], one[Y] - other[Y]
+            if 0 < right**2 + down**2 < (one[DIAMETER] + other[DIAMETER]) ** 2:
+                for k in range(RAYS):
+                    x = right + one[RADIUS + k] * DIRECTIONS[k, 0]
+                    y = down + one[RADIUS + k] * DIRECTIONS[k, 1]
+                    covered[i, k] |= _depth(other, x, y) > 0
+    return covered

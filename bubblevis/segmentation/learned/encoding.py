@@ -1,0 +1,94 @@
+"""What the network is given and what it gives back, shared by its training and its use.
+
+For each cell of ``STRIDE`` pixels it gives a score, the way to the centre of the bubble that the
+cell lies in, and that bubble's radius along each of ``RAYS`` directions. So outlines may overlap.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from bubblevis.jit import kernel
+
+STRIDE = 4
+#: The sides of an input are multiples of this many pixels.
+BLOCK = 16
+RAYS = 32
+ANGLES = np.arange(RAYS) * (2 * np.pi / RAYS)
+DIRECTIONS = np.column_stack([np.cos(ANGLES), np.sin(ANGLES)])
+#: The diameters that the network is trained on, in pixels. Larger ones show in reduced pictures.
+SMALLEST, LARGEST = 4.5, 76.0
+#: Output channels: the score's logit, the logit of lying in any bubble, the way to the centre in
+#: units of ``UNIT`` pixels, and the logarithms of the radii in those units.
+SCORE, VAPOUR, OFFSET, RADII = 0, 1, slice(2, 4), slice(4, 4 + RAYS)
+INPUTS, OUTPUTS, UNIT = 4, 4 + RAYS, 8.0
+
+#: Contrast is measured in a square of this many pixels, and not raised beyond that of this share
+#: of white.
+_NEIGHBOURHOOD, _FAINTEST = (25, 25), 0.012
+
+
+def white_level(image: NDArray[Any]) -> float:
+    """Return the grey level that only the brightest hundredth of a picture exceeds."""
+    step = max(1, math.isqrt(image.size) // 128)
+    return max(float(np.percentile(image[::step, ::step], 99)), 0.1 * float(image.max()), 1e-6)
+
+
+def network_input(
+    image: NDArray[np.float32], background: NDArray[np.float32] | None
+) -> NDArray[np.float32]:
+    """Return the network's input for a picture in which white is 1.
+
+    Parameters
+    ----------
+    image : (height, width) array
+    background : (height, width) array or None
+        The same scene without its moving bubbles, if that is known.
+
+    Returns
+    -------
+    (INPUTS, height, width) array
+        Brightness, local contrast, the change from the background, and whether there is one.
+    """
+    planes = np.zeros((INPUTS, *image.shape), np.float32)
+    root = cv2.sqrt(image.clip(0, 2))
+    detail = root - cv2.blur(root, _NEIGHBOURHOOD)
+    spread = cv2.blur(np.abs(detail), _NEIGHBOURHOOD) + _FAINTEST
+    planes[0], planes[1] = 3 * root - 2, (0.7 * detail / spread).clip(-4, 4)
+    if background is not None:
+        change = root - cv2.sqrt(background.clip(0, 2))
+        planes[2], planes[3] = 3 * change / (np.abs(change) + 0.15), 1
+    return planes
+
+
+@kernel
+def rays_of(polygon: Any) -> Any:
+    """Return a polygon's centroid (x, y) and area, then its outermost radius along each ray."""
+    out = np.zeros(3 + RAYS)
+    x0, y0 = float(polygon[0, 0]), float(polygon[0, 1])
+    for i in range(len(polygon)):
+        ax, ay = polygon[i - 1, 0] - x0, polygon[i - 1, 1] - y0
+        bx, by = polygon[i, 0] - x0, polygon[i, 1] - y0
+        cross = ax * by - ay * bx
+        out[0] += (ax + bx) * cross
+        out[1] += (ay + by) * cross
+        out[2] += cross
+    if abs(out[2]) < 1e-6:
+        return out
+    x0, y0 = x0 + out[0] / (3 * out[2]), y0 + out[1] / (3 * out[2])
+    out[0], out[1], out[2] = x0, y0, abs(out[2]) / 2
+    for i in range(len(polygon)):
+        ax, ay = polygon[i - 1, 0] - x0, polygon[i - 1, 1] - y0
+        bx, by = polygon[i, 0] - x0, polygon[i, 1] - y0
+        for k in range(RAYS):
+            c, s = DIRECTIONS[k, 0], DIRECTIONS[k, 1]
+            a, b = ay * c - ax * s, by * c - bx * s
+            if (a > 0) != (b > 0):
+                reach = (ax * c + ay * s) + a / (a - b) * ((bx - ax) * c + (by - ay) * s)
+                out[3 + k] = max(out[3 + k], reach)
+    return out

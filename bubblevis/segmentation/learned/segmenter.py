@@ -1,0 +1,107 @@
+"""The network as a segmenter, of stills and of a recording's frames."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from bubblevis.imaging.frames import Frames
+from bubblevis.imaging.painting import in_view, watched_pixels
+from bubblevis.imaging.settings import MIN_DIAMETER, VisionSettings
+from bubblevis.imaging.spread import lamp_gain
+from bubblevis.imaging.streaming import in_order
+from bubblevis.segmentation.backlit.optics import Optics
+from bubblevis.segmentation.learned.detection import (
+    CONFIDENCE,
+    DIAMETER,
+    Bubbles,
+    Image,
+    Y,
+    covered_corners,
+    detect_in_frame,
+    detect_in_still,
+    polygons_of,
+)
+from bubblevis.segmentation.learned.encoding import white_level
+from bubblevis.segmentation.learned.model import Model
+from bubblevis.segmentation.learned.refinement import are_ghosts, refine
+from bubblevis.segmentation.outlines import MAX_OUTLINES, SURE, FrameOutlines
+
+#: In a recording, a less sure outline is kept too, since its track will tell.
+_POSSIBLE = 0.3
+#: Bubbles are looked for where the mean of 3 x 3 pixels has changed by this many times a pixel's
+#: noise, plus this share of white.
+_NOISES, _FAINTEST = 1.5, 0.02
+
+
+@dataclass(frozen=True, kw_only=True)
+class StillOutlines(FrameOutlines):
+    """The outlines of a picture, and its size."""
+
+    shape: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class StillSegmenter:
+    """Outlines the whole bubbles of each picture alone. Pictures may differ in size."""
+
+    model: Model
+    settings: VisionSettings
+    name, whole = "learned", True
+
+    def segment(self, frames: Frames, threads: int | None = None) -> Iterator[StillOutlines]:
+        return in_order(self._outline, frames, threads)
+
+    def _outline(self, picture: NDArray[Any]) -> StillOutlines:
+        image = (picture / white_level(picture)).astype(np.float32)
+        bubbles = detect_in_still(self.model, image)
+        least = self.settings.min_diameter_px or MIN_DIAMETER
+        kept = (bubbles[:, CONFIDENCE] >= SURE) & (bubbles[:, DIAMETER] >= least)
+        bubbles = refine(self.model, bubbles[kept][:MAX_OUTLINES], image, None)
+        from_the_top = bubbles[np.argsort(bubbles[:, Y], kind="stable")]
+        found = _outlines(from_the_top, watched_pixels(image.shape, self.settings))
+        return StillOutlines(found.table, found.points, found.kinds, shape=image.shape)
+
+
+class LearnedSegmenter:
+    """Outlines the whole bubbles in the frames of a recording, with its background as a help."""
+
+    name, whole = "learned", True
+
+    def __init__(self, model: Model, background: Image, optics: Optics) -> None:
+        self._model, self._background, self._watched = model, background, optics.watched
+        self._probes = tuple(optics.probes.T)
+        self._levels = background[self._probes].clip(1)
+        self._white = white_level(background)
+        self._least_change = _NOISES * optics.noise + _FAINTEST * self._white
+
+    def segment(self, frames: Frames, threads: int | None = None) -> Iterator[FrameOutlines]:
+        return in_order(self.outline, frames, threads)
+
+    def outline(self, frame: NDArray[Any], box: tuple[slice, slice] = np.s_[:, :]) -> FrameOutlines:
+        """Return the outlines in a frame; or in a ``box`` of it, measured from its corner."""
+        gain = lamp_gain(frame[self._probes], self._levels)
+        white = np.float32(max(self._white, white_level(frame) / gain))
+        image, background = frame[box] * np.float32(1 / gain), self._background[box]
+        changed = np.abs(cv2.blur(image - background, (3, 3))) > self._least_change[box]
+        image, background = image / white, background / white
+        watched = self._watched[box]
+        bubbles = detect_in_frame(self._model, image, background, changed & watched)
+        kept = bubbles[bubbles[:, CONFIDENCE] >= _POSSIBLE][:MAX_OUTLINES]
+        kept = kept[~are_ghosts(kept, image, background)]
+        return _outlines(refine(self._model, kept, image, background), watched, gain)
+
+
+def _outlines(bubbles: Bubbles, watched: NDArray[np.bool_], gain: float = 1.0) -> FrameOutlines:
+    """Keep the bubbles that are centred on watched pixels, and mark what hides their edges."""
+    bubbles = bubbles[in_view(polygons_of(bubbles).mean(axis=1), watched)]
+    polygons, covered = polygons_of(bubbles), covered_corners(bubbles, SURE)
+    cut = ~in_view(polygons, watched)
+    return FrameOutlines.of(
+        list(polygons), bubbles[:, CONFIDENCE], cut=cut, covered=covered, gain=gain
+    )

@@ -1,0 +1,143 @@
+"""The seam between seeing and all that follows: a segmenter yields outlines with confidences."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bubblevis.imaging.frames import Frames, Progress
+from bubblevis.imaging.polygons import bounds, moments
+from bubblevis.imaging.streaming import reporting
+from bubblevis.jit import lean
+
+#: One outline. Its ``count`` points begin at ``start``, and ``cut`` of them lie on the edge of the
+#: view. ``e1`` and ``e2`` are its stretch, and ``blur`` is the width of its edge in pixels.
+OUTLINE = np.dtype(
+    [("start", "i8"), ("count", "i4"), ("frame", "i4"), ("notches", "i4"), ("cut", "i4")]
+    + [(name, "f4") for name in ("area", "x", "y", "e1", "e2", "blur", "confidence")]
+    + [(name, "f4") for name in ("left", "top", "right", "bottom")],
+    align=True,
+)
+
+#: What each point of an outline is: a bubble's edge, a place where two meet, or the edge of
+#: something that hides the bubble (the heater, dirt, the frame).
+EDGE, NOTCH, HIDDEN = 0, 1, 2
+
+#: An outline of this confidence is more likely right than wrong.
+SURE = 0.58
+#: One of this confidence is, if the frames before and after show it too.
+LIKELY = 0.42
+
+#: A frame holds no more outlines, which bounds time and memory however crowded it is.
+MAX_OUTLINES = 1500
+
+
+@dataclass(frozen=True)
+class FrameOutlines:
+    """One frame's outlines, as the bytes of the arrays of ``Outlines``, which join quickly."""
+
+    table: bytes
+    points: bytes
+    kinds: bytes
+    gain: float = 1.0  # the lamp's brightness
+
+    @staticmethod
+    def of(
+        polygons: Sequence[NDArray[Any]],
+        confidence: NDArray[Any] | float = 1.0,
+        *,
+        cut: NDArray[np.bool_] | None = None,
+        covered: NDArray[np.bool_] | None = None,
+        gain: float = 1.0,
+    ) -> FrameOutlines:
+        """Measure (x, y) polygons that run clockwise.
+
+        For polygons of equal length, ``cut`` marks the points on the edge of the view, and
+        ``covered`` those that lie in another bubble.
+        """
+        table = np.zeros(len(polygons), OUTLINE)
+        table["count"], table["confidence"] = [len(each) for each in polygons], confidence
+        points = np.concatenate([np.empty((0, 2)), *polygons]).astype(np.float32)
+        kinds = np.full(len(points), EDGE, np.uint8)
+        for name, marks, kind in (("notches", covered, NOTCH), ("cut", cut, HIDDEN)):
+            if marks is not None:
+                table[name], kinds[marks.ravel()] = marks.sum(axis=1), kind
+        _measure(table, points)
+        return FrameOutlines(table.tobytes(), points.tobytes(), kinds.tobytes(), gain)
+
+    @property
+    def rows(self) -> NDArray[Any]:
+        """An ``OUTLINE`` for each outline."""
+        return np.frombuffer(self.table, OUTLINE)
+
+    @property
+    def polygons(self) -> list[NDArray[np.float32]]:
+        """The (x, y) points of each outline."""
+        points = np.frombuffer(self.points, np.float32).reshape(-1, 2).copy()
+        return np.split(points, self.rows["count"].cumsum())[:-1]
+
+
+class Segmenter(Protocol):
+    """Finds the bubbles in frames. It holds whatever it has learnt of the recording."""
+
+    @property
+    def name(self) -> str:
+        """How the results and the rig file call it."""
+
+    @property
+    def whole(self) -> bool:
+        """Whether each outline is one whole bubble, and not a patch that may hold several."""
+
+    def segment(self, frames: Frames, threads: int | None = None) -> Iterator[FrameOutlines]:
+        """Yield each frame's outlines in turn. They do not depend on the number of threads."""
+
+
+@dataclass(frozen=True)
+class Outlines:
+    """Every frame's outlines, in frame order."""
+
+    table: NDArray[Any]  # of OUTLINE
+    points: NDArray[np.float32]
+    kinds: NDArray[np.uint8]  # of each point
+    starts: NDArray[np.int64]  # each frame's first row, and one more for the end
+    gains: NDArray[np.float64]  # each frame's lamp brightness
+
+
+def find_outlines(
+    segmenter: Segmenter,
+    frames: Frames,
+    progress: Progress | None = None,
+    threads: int | None = None,
+) -> Outlines:
+    """Make the pass over all frames, and keep their outlines."""
+    tables, points, kinds, counts, gains = bytearray(), bytearray(), bytearray(), [], []
+    for found in reporting(segmenter.segment(frames, threads), len(frames), progress):
+        tables += found.table
+        points += found.points
+        kinds += found.kinds
+        counts.append(len(found.table) // OUTLINE.itemsize)
+        gains.append(found.gain)
+    table = np.frombuffer(tables, OUTLINE)
+    table["frame"] = np.repeat(np.arange(len(frames)), counts)
+    table["start"] = np.cumsum(table["count"], dtype=np.int64) - table["count"]
+    return Outlines(
+        table,
+        np.frombuffer(points, np.float32).reshape(-1, 2),
+        np.frombuffer(kinds, np.uint8),
+        np.concatenate([[0], np.cumsum(counts, dtype=np.int64)]),
+        np.array(gains),
+    )
+
+
+@lean
+def _measure(table: Any, points: Any) -> None:
+    start = 0
+    for i in range(len(table)):
+        row, stop = table[i], start + table[i].count
+        row.area, row.x, row.y, row.e1, row.e2 = moments(points[start:stop])
+        row.left, row.top, row.right, row.bottom = bounds(points[start:stop])
+        row.start, start = start, stop

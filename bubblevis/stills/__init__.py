@@ -1,1 +1,0 @@
-"""Bubbles in one backlit picture, with no background and no neighbouring frames."""

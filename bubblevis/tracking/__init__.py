@@ -1,0 +1,1 @@
+"""From outlines to tracks, with their merges and splits."""

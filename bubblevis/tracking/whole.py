@@ -1,0 +1,45 @@
+"""Paths of outlines that are each one whole bubble, as the network draws them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bubblevis.observation import Polygons
+from bubblevis.segmentation.outlines import LIKELY, Outlines
+from bubblevis.tracking.linking import link
+from bubblevis.tracking.paths import COLUMNS, Path, connect
+
+#: A bubble counts as alone while this share of its outline lies outside all others.
+_ALONE = 0.75
+_LEAST_FRAMES = 3
+
+
+def whole_paths(outlines: Outlines) -> tuple[list[Path], float]:
+    """Return the paths that the network is sure of, and the recording's transit in frames.
+
+    The columns that refer to a wall are left for ``events`` to fill.
+    """
+    tracks, transit = link(outlines)
+    found, table = outlines.table, np.zeros(len(tracks), COLUMNS)
+    for name in ("frame", "x", "y", "top", "confidence"):
+        table[name] = found[name]
+    table["row"], table["centre_x"], table["centre_y"] = range(len(found)), found["x"], found["y"]
+    table["diameter"] = np.sqrt(4 / np.pi * found["area"].clip(1))
+    table["width"], table["height"] = found["right"] - found["left"], found["bottom"] - found["top"]
+    table["seen"], table["cut"] = 1 - found["notches"] / found["count"], found["cut"] > 0
+    table["alone"] = table["seen"] >= _ALONE
+    lengths = np.bincount(tracks)
+    confidence = np.bincount(tracks, table["confidence"]) / lengths.clip(1)
+    kept = ((lengths >= _LEAST_FRAMES) & (confidence >= LIKELY))[tracks]
+    return connect(table[kept], tracks[kept]), transit
+
+
+def polygons_at(outlines: Outlines, rows: NDArray[Any]) -> Polygons:
+    """Return the polygons of these rows of the outlines' table."""
+    start, count = outlines.table["start"][rows], outlines.table["count"][rows]
+    offsets = np.append(0, count.cumsum(dtype=np.int64))
+    points = np.arange(offsets[-1]) + np.repeat(start - offsets[:-1], count)
+    return Polygons(outlines.points[points], offsets)

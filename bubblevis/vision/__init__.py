@@ -1,1 +1,0 @@
-"""Frames in, outlines and tracks out. Nothing here knows of heat, seconds or millimetres."""

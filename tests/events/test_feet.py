@@ -1,0 +1,158 @@
+"""Events from whole outlines alone. The outlines are made up, so no network is involved."""
+
+import numpy as np
+import pytest
+
+from bubblevis.events.departures import lives_on_feet
+from bubblevis.events.feet import find_feet, site_points
+from bubblevis.segmentation.outlines import FrameOutlines, find_outlines
+from bubblevis.tracking.whole import whole_paths
+
+ANGLES = np.arange(32) * np.pi / 16
+CIRCLE = np.column_stack([np.cos(ANGLES), np.sin(ANGLES)])
+scales = pytest.mark.parametrize(("zoom", "pace"), [(1, 1), (0.4, 1), (4, 1), (1, 0.5), (1, 4)])
+
+
+class Drawn:
+    """A segmenter of frames that are lists of circles (x, y, diameter)."""
+
+    def segment(self, frames, threads=None):
+        for circles in frames:
+            circles = np.reshape(circles, (-1, 3))
+            polygons = circles[:, None, :2] + circles[:, 2, None, None] / 2 * CIRCLE
+            apart = np.linalg.norm(polygons[:, :, None] - circles[:, :2], axis=3)
+            yield FrameOutlines.of(
+                list(polygons), 0.8, covered=(apart < 0.49 * circles[:, 2]).any(2)
+            )
+
+
+def bubble(x, foot, born, leaves, size=40, speed=2.0):
+    """One that grows on its foot and then rises."""
+
+    def at(time):
+        if time > born:
+            diameter = size * min((time - born) / (leaves - born), 1) ** 0.5
+            return x, foot - diameter / 2 - speed * max(time - leaves, 0), diameter
+        return None
+
+    return at
+
+
+def until(end, one):
+    return lambda time: one(time) if time < end else None
+
+
+def follow(bubbles, span, zoom=1, pace=1, jitter=0.01):
+    """Return the departures as (time, row of the foot), the sites, and the lives."""
+    random, frames = np.random.default_rng(0), []
+    for frame in range(round(span * pace)):
+        seen = np.reshape([c for one in bubbles if (c := one(frame / pace))], (-1, 3))
+        seen = seen[(seen[:, 2] * zoom > 4) & (seen[:, 1] > 0)]
+        frames.append(zoom * (seen + random.normal(0, jitter, seen.shape) * seen[:, 2:]))
+    paths, transit = whole_paths(find_outlines(Drawn(), frames))
+    feet = find_feet(paths)
+    sites = site_points(list(feet.values()))
+    lives = lives_on_feet(paths, feet, sites, 0.0, transit, len(frames))
+    left = [(e.frame / pace, e.rows["wall"][0] / zoom) for e in lives if e.fate == "departed"]
+    return np.reshape(left, (-1, 2)), sites / zoom, lives
+
+
+def near(expected, within=2.5):
+    return pytest.approx(np.reshape(expected, (-1, 2)), abs=within)
+
+
+@scales
+def test_sites_lie_on_any_row_even_one_behind_another(zoom, pace):
+    bubbles = [bubble(100, 300, 5, 45), bubble(100, 220, 110, 150), bubble(200, 260, 20, 70)]
+    left, sites, _ = follow(bubbles, 190, zoom, pace)
+    assert left == near([(45, 300), (70, 260), (150, 220)])
+    assert np.array(sorted(sites.round(-1).tolist())) == near([(100, 220), (100, 300), (200, 260)])
+
+
+@scales
+def test_a_mirror_image_under_the_foot_is_no_bubble(zoom, pace):
+    real = bubble(100, 300, 5, 45)
+
+    def image(time):
+        return (c := real(time)) and (c[0], 600 - c[1], c[2])
+
+    left, sites, lives = follow([real, image], 90, zoom, pace)
+    assert (left, sites, len(lives)) == (near([(45, 300)]), near([(100, 300)]), 1)
+
+
+@scales
+def test_a_successor_that_touches_the_leaver(zoom, pace):
+    bubbles = [bubble(100, 300, born, born + 40, speed=1.2) for born in (2, 42, 82)]
+    left, sites, _ = follow(bubbles, 150, zoom, pace)
+    assert (left, len(sites)) == (near([(42, 300), (82, 300), (122, 300)], 3), 1)
+
+
+@scales
+@pytest.mark.parametrize(("merged_size", "times"), [(42, [45]), (52, [45, 72])])
+def test_a_leaver_that_swallows_its_successor_departs_anew_if_it_has_grown(
+    merged_size, times, zoom, pace
+):
+    first, again = bubble(100, 300, 5, 45, speed=0.8), bubble(100, 300, -1e6, 72, merged_size)
+    successor = until(65, bubble(100, 300, 47, 65, size=18))
+    left, _, lives = follow([lambda t: (first if t < 65 else again)(t), successor], 110, zoom, pace)
+    assert list(left[:, 0]) == pytest.approx(times, abs=4)
+    assert [life.fate for life in lives].count("merged") == 1
+    assert ("pinched_again" in lives[0].flags) == (len(times) == 1)
+
+
+def test_two_that_merge_on_the_heater_depart_as_one():
+    large, small = bubble(100, 300, 5, 65), until(45, bubble(122, 300, 15, 45, size=20))
+    left, sites, lives = follow([large, small], 100)
+    assert (left, sites) == (near([(65, 300)]), near([(100, 300), (122, 300)]))
+    assert [life.fate for life in lives] == ["merged", "departed"]
+
+
+def test_a_bubble_that_hops_and_settles_has_not_left():
+    one = bubble(100, 300, 5, 90)
+
+    def hopping(time):
+        return (c := one(time)) and (c[0], c[1] - 14 * np.exp(-(((time - 50) / 3) ** 2)), c[2])
+
+    assert follow([hopping], 130)[0] == near([(90, 300)])
+
+
+def test_a_few_lost_frames_do_not_lose_a_departure():
+    one = bubble(100, 300, 5, 45)
+    assert follow([lambda t: None if 30 < t < 35 or 49 < t < 53 else one(t)], 90)[0] == near(
+        [(45, 300)]
+    )
+
+
+def test_what_passes_through_or_never_moves_has_no_site():
+    def emerging(time):  # from behind an edge at row 300
+        top = 300 - 2 * (time % 60)
+        return 200, (top + min(top + 40, 300)) / 2, min(300 - top, 40)
+
+    left, sites, lives = follow(
+        [lambda t: (100, 380 - 2 * t, 40), lambda t: (300, 300, 20), emerging], 180
+    )
+    assert len(left) == len(sites) == len(lives) == 0
+
+
+def test_one_that_is_lost_as_it_leaves_is_dated_back_and_flagged():
+    one = bubble(100, 300, 5, 45)
+    left, _, lives = follow(
+        [lambda t: None if 43 < t < 54 else one(t), bubble(200, 300, 5, 45)], 100
+    )
+    assert left == near([(45, 300), (45, 300)])
+    assert sorted("hidden" in life.flags for life in lives) == [False, True]
+
+
+def test_a_bubble_that_grows_faster_than_it_rises_is_born_there():
+    assert follow([bubble(100, 300, 5, 13, size=80)], 100)[0] == near([(13, 300)])
+
+
+def test_outlines_that_part_for_a_moment_before_a_merge_make_no_departure():
+    def large(time):  # the two are one outline, but for frames 50 to 53
+        if 50 <= time < 54:
+            return 100, 268, 36
+        return bubble(100, 300, 5, 45, speed=0)(time) if time < 50 else merged(time)
+
+    merged = bubble(100, 300, -1e6, 60, size=46, speed=1)
+    lives = follow([large, lambda t: (100, 286, 28) if 50 <= t < 54 else None], 130)[2]
+    assert [life.frame for life in lives if life.fate == "departed"] == pytest.approx([60], abs=3)

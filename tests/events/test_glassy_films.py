@@ -1,0 +1,97 @@
+"""From rendered grey frames to departures, with no settings."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+
+from bubblevis import analyze, load_results, open_recording, segment
+from bubblevis.config import Rig, Vision
+from bubblevis.synthetic import scene, score_departures
+from bubblevis.synthetic.glassy.films import GlassyFilm
+
+
+@cache
+def filmed(rig, seed):
+    film = GlassyFilm(rig, seed, 130)
+    return film, np.stack(list(film))
+
+
+@pytest.mark.parametrize(
+    "rig", ["oblique-mirror", "front-lit-rough", "thin-rims", "touching-successor"]
+)
+def test_departures_sizes_and_sites(rig):
+    film, frames = filmed(rig, 2)
+    results = analyze(frames, fps=1000)
+    score = score_departures(results.departures, film.departures)
+    assert score.f1 >= 0.9
+    assert score.diameter_error < 0.04
+    assert len(results.sites) == film.site_count
+
+
+def test_the_results_and_the_report_say_which_segmenter_ran(tmp_path):
+    analyze(filmed("front-lit-rough", 2)[1][:70], tmp_path, fps=1000)
+    estimates = load_results(tmp_path).summary["estimates"]
+    assert (estimates["segmenter"], estimates["wall_source"]) == ("learned", "feet")
+    assert estimates["segmenter_agreement"] < 0.6
+    assert "threshold" not in estimates
+    assert "learned" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("vision", "ran", "compared"),
+    [
+        ({}, "backlit", True),
+        ({"segmenter": "Learned"}, "learned", False),
+        ({"segmenter": "backlit"}, "backlit", False),
+        ({"threshold": 0.3}, "backlit", False),
+    ],
+)
+def test_clean_backlit_footage_keeps_the_fast_path_unless_the_rig_says(vision, ran, compared):
+    made = scene("isolated", 1, frames=160, width=192, height=144)
+    results = analyze(np.stack(list(made)), fps=1000, rig=Rig(vision=Vision(**vision)))
+    estimates = results.summary["estimates"]
+    assert (estimates["segmenter"], estimates["segmenter_agreement"] is not None) == (ran, compared)
+    assert score_departures(results.departures, made.truth.departures, frames=5).f1 == 1
+
+
+def test_threads_and_a_turned_camera_leave_the_results_alone():
+    frames = filmed("front-lit-rough", 2)[1][:70]
+    upright = analyze(frames, fps=1000, threads=1).departures
+    turned = analyze(np.rot90(frames, 1, (1, 2)), fps=1000, threads=2).departures
+    assert len(upright) >= 3
+    assert list(turned["frame"]) == list(upright["frame"])
+    assert list(turned["diameter_px"]) == list(upright["diameter_px"])
+
+
+def test_an_excluded_site_is_left_out():
+    film, frames = filmed("front-lit-rough", 2)
+    edge = (film.sites[0].x + film.sites[1].x) / 2
+    results = analyze(frames, fps=1000, rig=Rig(vision=Vision(exclude=[0, 0, edge, 300])))
+    assert len(results.sites) == film.site_count - 1
+    assert results.observation.outlines["x_px"].min() > edge
+
+
+def test_labels_follow_the_bubbles_and_not_their_mirror_images():
+    film, frames = filmed("oblique-mirror", 2)
+    labels = segment(frames[:70])
+    assert not labels[:, round(max(site.row for site in film.sites)) + 8 :].any()
+    for outline in film.outlines(35):
+        x, y = outline.mean(axis=0).round().astype(int)
+        assert y < 10 or np.ptp(outline[:, 0]) < 12 or labels[35, y, x]
+
+
+def test_bubbles_that_only_rise_through_the_view_do_not_depart(real_data):
+    with open_recording(real_data("footage/rising-chain/example.mp4"), fps=240) as recording:
+        frames = np.stack([recording[index] for index in range(150)])
+    results = analyze(frames, fps=240, rig=Rig(vision=Vision(segmenter="learned")))
+    assert results.departures.empty
+    assert results.sites.empty
+    assert any("no bubble was seen to grow" in text for text in results.summary["warnings"])
+
+
+def test_a_bare_site_is_no_bubble_though_the_median_holds_one():
+    film = GlassyFilm("backlit-wire", 2, 200)
+    results = analyze(np.stack(list(film)), fps=1000, rig=Rig(vision=Vision(segmenter="learned")))
+    assert score_departures(results.departures, film.departures).f1 == 1
+    assert results.summary["collapses"] == 0
