@@ -10,6 +10,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from bubblevis.events.feet import Foot, contact, lowest
@@ -32,6 +33,8 @@ _RENEWED = 1.5
 _MERGING = 0.1
 #: A bubble may be out of sight for this long as it leaves.
 _LOST = 1.0
+#: One whose underside stands still this long, up to this far above its foot, is on the heater.
+_RESTING, _MISPLACED = 0.75, 0.6
 #: A birth was seen if the first outline has less than this share of the largest's diameter.
 _NEWBORN = 0.75
 
@@ -120,7 +123,10 @@ def _lives(
     else:
         rows = rows[_landing(rows, swallowed, heater, transit) :]
     while len(rows):
-        clear = _first_off(rows, heater.succeeded(rows), transit, path.last == frames - 1)
+        succeeded = heater.succeeded(rows)
+        if rest := _resting_gap(rows, succeeded, transit):
+            heater.stand(rows, rows["x"][0], rows["wall"][0] - rest)
+        clear = _first_off(rows, succeeded, transit, path.last == frames - 1)
         if stop := regrowth(rows[:clear]):
             life = Life(path, rows[:stop], "collapsed", int(rows["frame"][stop]))
         elif clear is None:
@@ -186,6 +192,22 @@ def _with_hidden_departures(
     return [life for life in lives if life not in continued] + hidden
 
 
+def _resting_gap(rows: NDArray[Any], succeeded: NDArray[np.bool_], transit: float) -> float:
+    """The gap at which a bubble last stands still, if that is off its foot; otherwise 0.
+
+    Its foot was then put too low, as by early outlines that took in its mirror image.
+    """
+    gone = succeeded | (rows["gap"] > _MISPLACED * rows["diameter"].max())
+    early, count = rows[: np.argmax(np.append(gone, True))], max(round(_RESTING * transit), 5)
+    if len(early) < count:
+        return 0.0
+    gaps = sliding_window_view(early["gap"], count)
+    still = np.flatnonzero(np.ptp(gaps, axis=1) < 2 * _OPEN * early["diameter"][count - 1 :])
+    if not len(still) or (rest := float(np.median(gaps[still[-1]]))) < contact(early[still[-1]]):
+        return 0.0
+    return rest
+
+
 def _first_off(
     rows: NDArray[Any], succeeded: NDArray[np.bool_], transit: float, ends_recording: bool
 ) -> int | None:
@@ -214,7 +236,8 @@ def _speeding_up(rows: NDArray[Any], away: int, transit: float) -> int:
     flown = np.flatnonzero(flight["gap"] > flight["gap"][0] + size)
     speed = size / (flight["frame"][flown[0]] - flight["frame"][0] if len(flown) else transit)
     # It is furthest behind something that keeps a steady pace when the two are as fast.
-    behind = _FREE * speed * rows["frame"][:away] - rows["gap"][:away]
+    gap = np.maximum(rows["gap"][:away], -contact(rows[:away]))  # lower, it held a mirror image
+    behind = _FREE * speed * rows["frame"][:away] - gap
     return int(behind.argmax()) + 1
 
 
@@ -249,7 +272,8 @@ def _size_on_leaving(life: Life) -> float:
 
 
 def _is_bubble(life: Life) -> bool:
-    """Weed out what only passes a foot, and the pieces of broken tracks."""
+    """Weed out what only passes a foot, mirror images, and the pieces of broken tracks."""
     if life.fate == "departed":
         return len(life.stay) >= 2 or not life.timed or life.path.first < life.rows["frame"][0]
-    return life.born or life.path.first == 0
+    mirrored = np.median(life.rows["y"] - life.rows["wall"]) > 0
+    return not mirrored and (life.born or life.path.first == 0)

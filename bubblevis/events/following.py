@@ -106,15 +106,13 @@ def _given_wall(surveyed: Survey, settings: VisionSettings) -> Wall | None:
 def _at_proven_sites(
     lives: list[Life], sites: NDArray[np.float64], feet: dict[Path, Foot]
 ) -> tuple[list[Life], NDArray[np.int64]]:
-    """Keep the lives at sites where a bubble left or was seen to grow from small; number those."""
+    """Keep the lives at sites where a bubble was born, and left or grew much; number those."""
     if not lives:
         return lives, np.zeros(0, np.int64)
     places = np.array([birthplace(life)[:2] for life in lives])
     nearest = np.linalg.norm(places[:, None] - sites, axis=2).argmin(axis=1)
-    proofs = [
-        life.fate == "departed" or (life.path in feet and feet[life.path].from_small)
-        for life in lives
-    ]
+    much_grown = {path for path, foot in feet.items() if foot.from_small}
+    proofs = [life.born and (life.fate == "departed" or life.path in much_grown) for life in lives]
     kept = np.isin(nearest, nearest[proofs])
     return list(compress(lives, kept)), np.unique(nearest[kept], return_inverse=True)[1] + 1
 

@@ -21,7 +21,7 @@ Outliner = Callable[[NDArray[Any]], Polygons]
 _SIZE_FRAMES = 5
 #: The relative error of a diameter is this times the root of (1 - confidence), as measured on
 #: rendered films. It is 0 for a traced patch, whose confidence is 1.
-_NETWORK_ERROR = 0.05
+_NETWORK_ERROR = 0.09
 
 
 def describe(life: Life, outline: Outliner, frames: int) -> dict[str, Any]:

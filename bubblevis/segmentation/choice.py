@@ -61,6 +61,8 @@ def choose_segmenter(surveyed: Survey, settings: VisionSettings) -> Choice:
     picks = (np.arange(0.5, _FRAMES) * 0.618034 % 1 * len(surveyed.frames)).astype(int)
     frames = [surveyed.frames[index] for index in dict.fromkeys(picks.tolist())]
     for frame, patches in zip(frames, list(backlit.segment(frames, threads=1)), strict=True):
+        if not len(patches.rows):
+            continue  # even a glassy bubble leaves some patch, where a plume leaves none
         box = _lowest_change(frame, surveyed, patches)
         agreed += _agreement(learned.outline(frame, box), patches, box)
         spread = math.sqrt(len(agreed) * needed * (1 - needed))

@@ -22,6 +22,7 @@ from bubblevis.segmentation.outlines import find_outlines
 #: As many as the bits in which ``uncover`` notes which of them cover a pixel.
 _SAMPLES = 64
 _SAMPLE_BYTES = 130e6
+_STRONG_CHANGE = 0.3
 
 
 @dataclass(frozen=True)
@@ -165,10 +166,25 @@ def _given_background(view: Upright, lighting: Lighting, spread: Spread) -> NDAr
 def _way_up(
     view: Frames, indices: NDArray[np.int64], samples: NDArray[np.uint16], spread: Spread
 ) -> Edge:
-    """Follow the changes between pairs of frames; the top is up unless they clearly disagree."""
+    """The top is up unless what moves clearly disagrees."""
+    edge = _heading(view, indices, samples, spread, _STRONG_CHANGE)
+    # Mirror images move down, and may stand out more than their bubbles.
+    if edge == "bottom" and _heading(view, indices, samples, spread, 0.0) != edge:
+        return "top"
+    return edge
+
+
+def _heading(
+    view: Frames,
+    indices: NDArray[np.int64],
+    samples: NDArray[np.uint16],
+    spread: Spread,
+    share: float,
+) -> Edge:
+    """Follow, between pairs of frames, the changes above this share of the strongest."""
     step = max(1, max(samples.shape[1:]) // 256)
     usual, noise = spread.usual[::step, ::step], spread.noise[::step, ::step]
-    least = np.maximum(5 * noise, 0.3 * (spread.highest - spread.lowest)[::step, ::step].max())
+    least = np.maximum(5 * noise, share * (spread.highest - spread.lowest)[::step, ::step].max())
 
     def changed(frame: NDArray[np.uint16]) -> Any:
         mask = np.abs(frame[::step, ::step] - usual) > least

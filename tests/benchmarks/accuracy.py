@@ -11,7 +11,9 @@ import pandas as pd
 
 import bubblevis
 from bubblevis.synthetic import SCORABLE, scene, score_departures
+from bubblevis.synthetic.glassy.films import RIGS, GlassyFilm
 from tests.benchmarks.masks import mask_rows, print_masks
+from tests.benchmarks.real_pictures import print_real, real_rows
 from tests.benchmarks.second_renderer import KINDS, Film
 from tests.benchmarks.usual_script import usual_departures
 from tests.conftest import DATA
@@ -20,6 +22,8 @@ from tests.conftest import DATA
 FIRST_SEED = 4000
 #: Begins the name of a scene from the second renderer.
 SECOND = "second:"
+#: Begins the name of a film of glassy bubbles.
+GLASSY = "glassy:"
 VERDICTS = {"mushrooms": "dense", "undersampled": "undersampled", "film": "film"}
 
 
@@ -46,6 +50,7 @@ def compared(case, frames, fps, departures, sites, wall_row):
     sizes = departures["diameter_px"].to_numpy()[score.pairs["truth"]]
     row = {
         "case": case,
+        "learned": results.summary["estimates"]["segmenter"] == "learned",
         **counts(score),
         "covered": (score.pairs["diameter_error"].abs() * sizes <= 1.96 * sigma).sum(),
         "sites": abs(len(results.sites) - sites),
@@ -56,6 +61,11 @@ def compared(case, frames, fps, departures, sites, wall_row):
 
 
 def synthetic(name, seed, peer):
+    if name.startswith(GLASSY):
+        film = GlassyFilm(name.removeprefix(GLASSY), seed)
+        wall_row = np.median([site.row for site in film.sites]) if peer else None
+        frames = np.stack(list(film))
+        return compared(name, frames, 1000, film.departures, film.site_count, wall_row)[0]
     if name.startswith(SECOND):
         film = Film(name.removeprefix(SECOND), seed)
         wall_row = film.wall_row if peer else None
@@ -85,8 +95,12 @@ def beyond_counting(name, seed):
 def subcooled(peer):
     folder = DATA / "footage" / "side-subcooled"
     labels, limits = pd.read_csv(folder / "departures.csv"), {"frames": 45, "distance_px": 20}
-    found = bubblevis.analyze(folder / "frames.tif", fps=2900).departures
-    row = {"case": "side-subcooled (real)", **counts(score_departures(found, labels, **limits))}
+    results = bubblevis.analyze(folder / "frames.tif", fps=2900)
+    row = {
+        "case": "side-subcooled (real)",
+        "learned": results.summary["estimates"]["segmenter"] == "learned",
+        **counts(score_departures(results.departures, labels, **limits)),
+    }
     if peer:
         with bubblevis.open_recording(folder / "frames.tif") as frames:
             row |= counts(
@@ -108,10 +122,12 @@ def f1(rows, prefix=""):
 
 def print_departures(rows):
     heads = "case, departures matched, F1, usual script's F1, diameter error, seeds with exact"
-    heads += " sites (worst miss), 95 % intervals cover, worst burst edge (ms)"
-    print("|", " | ".join(heads.split(", ")), "|\n" + "|---" * 8 + "|")
+    heads += " sites (worst miss), 95 % intervals cover, worst burst edge (ms), runs by the network"
+    print("|", " | ".join(heads.split(", ")), "|\n" + "|---" * 9 + "|")
     table = pd.DataFrame([{"edges": np.nan} | row for row in rows])
-    pooled = table.dropna(subset="covered").assign(case="all synthetic")
+    pooled = table.dropna(subset="covered")
+    glassy = pooled["case"].str.startswith(GLASSY)
+    pooled = pooled.assign(case=np.where(glassy, "all glassy", "all drawn"))
     for case, group in pd.concat([table, pooled]).groupby("case", sort=False):
         matched = group["matched"].sum() or np.nan
         sites, covered = group["sites"].dropna(), group["covered"].sum(min_count=1)
@@ -124,6 +140,7 @@ def print_departures(rows):
             f"{(sites == 0).sum()}/{len(sites)} ({sites.max():.0f})" if len(sites) else "",
             cell(covered / matched, ".0%"),
             cell(1000 * group["edges"].max(), ".0f"),
+            str(group["learned"].sum()),
         ]
         print("|", " | ".join(cells), "|")
 
@@ -147,7 +164,8 @@ def main():
     parser.add_argument("--no-peer", dest="peer", action="store_false")
     args = parser.parse_args()
     seeds = range(args.first_seed, args.first_seed + args.seeds)
-    scenes = args.scenes or [s for s in SCORABLE if s != "workload"] + [SECOND + k for k in KINDS]
+    drawn = [s for s in SCORABLE if s != "workload"] + [SECOND + k for k in KINDS]
+    scenes = args.scenes or [GLASSY + rig for rig in RIGS] + drawn
     with ProcessPoolExecutor() as pool:
         jobs = [pool.submit(synthetic, s, seed, args.peer) for s in scenes for seed in seeds]
         if args.scenes:
@@ -156,7 +174,10 @@ def main():
         if (DATA / "footage").exists():
             jobs.append(pool.submit(subcooled, args.peer))
         masks = pool.submit(mask_rows, args.peer)
+        real = pool.submit(real_rows)
         verdicts = [pool.submit(beyond_counting, s, seed) for s in VERDICTS for seed in seeds]
+        print_real(real.result())
+        print()
         print_departures([job.result() for job in jobs])
         print()
         print_verdicts([job.result() for job in verdicts])

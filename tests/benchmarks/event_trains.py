@@ -8,8 +8,8 @@ import time
 
 import numpy as np
 
-from bubblevis.dynamics import measure
-from bubblevis.dynamics.bursts import Train, find_bursts
+from bubblevis.measurements import measure
+from bubblevis.measurements.bursts import Train, find_bursts
 from bubblevis.observation import BUBBLE_COLUMNS, FRAME_COLUMNS, typed_table
 
 FPS = 1000.0

@@ -12,7 +12,7 @@ from scipy import ndimage
 from skimage import draw, feature, filters, segmentation
 
 import bubblevis
-from bubblevis.labelling import segment
+from bubblevis import segment
 from tests.conftest import DATA
 
 BLOCK_TARGETS = (0.72, 0.90, 0.94, 0.94)
@@ -113,7 +113,7 @@ def still_rows(folder, peer):
         yield {
             "case": "overlapping-stills",
             "measure": measure,
-            "target": 0.6,
+            "target": 0.68,
             "all": f1(counts),
             "held out": f1(counts[[n for n in HELD_OUT_STILLS if n < len(counts)]]),
             "peer": f1([instance_counts(*pair, strict) for pair in peers]) if peer else np.nan,

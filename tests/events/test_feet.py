@@ -156,3 +156,12 @@ def test_outlines_that_part_for_a_moment_before_a_merge_make_no_departure():
     merged = bubble(100, 300, -1e6, 60, size=46, speed=1)
     lives = follow([large, lambda t: (100, 286, 28) if 50 <= t < 54 else None], 130)[2]
     assert [life.frame for life in lives if life.fate == "departed"] == pytest.approx([60], abs=3)
+
+
+def test_early_outlines_that_take_in_the_mirror_image_make_no_departure():
+    one = bubble(100, 300, 5, 65)
+
+    def outlined(time):
+        return (c := one(time)) and ((100, 300, 1.3 * c[2]) if time < 25 else c)
+
+    assert follow([outlined], 110)[0] == near([(65, 300)])

@@ -7,6 +7,9 @@ import pytest
 
 from bubblevis import analyze, load_results, open_recording, segment
 from bubblevis.config import Rig, Vision
+from bubblevis.imaging.settings import VisionSettings
+from bubblevis.segmentation.choice import choose_segmenter
+from bubblevis.segmentation.survey import survey
 from bubblevis.synthetic import scene, score_departures
 from bubblevis.synthetic.glassy.films import GlassyFilm
 
@@ -17,16 +20,17 @@ def filmed(rig, seed):
     return film, np.stack(list(film))
 
 
-@pytest.mark.parametrize(
-    "rig", ["oblique-mirror", "front-lit-rough", "thin-rims", "touching-successor"]
-)
-def test_departures_sizes_and_sites(rig):
-    film, frames = filmed(rig, 2)
-    results = analyze(frames, fps=1000)
-    score = score_departures(results.departures, film.departures)
-    assert score.f1 >= 0.9
-    assert score.diameter_error < 0.04
-    assert len(results.sites) == film.site_count
+def test_departures_sizes_and_sites_over_four_rigs():
+    errors, wrong = [], 0
+    for rig in ("oblique-mirror", "front-lit-rough", "thin-rims", "touching-successor"):
+        film, frames = filmed(rig, 2)
+        results = analyze(frames, fps=1000)
+        assert len(results.sites) == film.site_count, rig
+        score = score_departures(results.departures, film.departures)
+        errors += list(score.pairs["diameter_error"])
+        wrong += len(score.missed) + len(score.spurious)
+    assert 2 * len(errors) / (2 * len(errors) + wrong) >= 0.95
+    assert np.abs(errors).mean() < 0.04
 
 
 def test_the_results_and_the_report_say_which_segmenter_ran(tmp_path):
@@ -95,3 +99,14 @@ def test_a_bare_site_is_no_bubble_though_the_median_holds_one():
     results = analyze(np.stack(list(film)), fps=1000, rig=Rig(vision=Vision(segmenter="learned")))
     assert score_departures(results.departures, film.departures).f1 == 1
     assert results.summary["collapses"] == 0
+
+
+def test_mirror_images_that_outshine_their_bubbles_do_not_turn_the_picture_over():
+    assert survey(GlassyFilm("merging", 4002), VisionSettings()).view.up == "top"
+    assert survey(filmed("front-lit-rough", 2)[1][:, ::-1], VisionSettings()).view.up == "bottom"
+
+
+def test_plumes_do_not_call_for_the_network():
+    settings = VisionSettings()
+    surveyed = survey(scene("empty", 4000), settings)
+    assert choose_segmenter(surveyed, settings).segmenter.name == "backlit"

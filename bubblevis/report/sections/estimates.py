@@ -18,7 +18,11 @@ _WALLS = {
 #: The name and unit of each estimate, and whether the key of that name in [vision] overrides it.
 _ESTIMATES = {
     "segmenter": ("Segmenter", "", True),
-    "segmenter_agreement": ("Both segmenters agree on", "of the sampled bubbles", False),
+    "segmenter_agreement": (
+        "Agreement of the two segmenters",
+        "(share of the sampled bubbles)",
+        False,
+    ),
     "up": ("Bubbles rise toward the", "", True),
     "polarity": ("Bubbles against the liquid", "", True),
     "threshold": ("Threshold", "of the bubbles' contrast", True),

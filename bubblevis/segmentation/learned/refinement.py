@@ -27,7 +27,7 @@ _SPACING, _LEAST_SPACING = 0.016, 0.3
 #: Across a ghost's edge, the frame has less than this share of the background's contrast.
 _GHOSTLY = 0.35
 #: An edge is plain if its contrast varies round the bubble by less than this share. It is sampled
-#: this many pixels apart. It overrules the network within this many diameters, and not at twice that.
+#: this many pixels apart. It overrules the network within this many diameters, and fades beyond.
 _EVEN, _PLAIN_STEP, _CLOSE = 0.25, 0.3, 0.011
 #: A second round mends outlines that began far off.
 _ROUNDS = 2
