@@ -29,6 +29,8 @@ _SAME_PLACE = 0.3
 _BUSIER = 2
 #: What only comes out from behind something rises at one speed throughout, to within this factor.
 _STEADY = 1.3
+#: It has its full width half-way, so it widens by less than this factor afterwards.
+_WIDENED = 1.15
 
 
 @dataclass(frozen=True)
@@ -67,7 +69,7 @@ def contact(rows: NDArray[Any]) -> NDArray[Any]:
 def find_feet(paths: list[Path]) -> dict[Path, Foot]:
     """Return the foot of each path that grew on the spot, at a place where bubbles are born."""
     grown = {path: foot for path in paths if (foot := _foot(path.rows))}
-    votes = np.array([_changes_pace(path.rows, foot) for path, foot in grown.items()])
+    votes = np.array([_evidence_of_birth(path.rows, foot) for path, foot in grown.items()])
     genuine = np.zeros(len(grown), bool)
     for members in places(list(grown.values())):
         genuine[members] = votes[members].sum() >= 0
@@ -144,13 +146,15 @@ def _foot(rows: NDArray[Any]) -> Foot | None:
     )
 
 
-def _changes_pace(rows: NDArray[Any], foot: Foot) -> int:
-    """Return 1 if a bubble's top changed speed, as in growth; -1 if it did not; 0 if unknown."""
+def _evidence_of_birth(rows: NDArray[Any], foot: Foot) -> int:
+    """Return 1 if a bubble grew on its foot, -1 if it only came into view there, 0 if unknown."""
     stay, flight = rows[rows["frame"] <= foot.until], rows[rows["frame"] > foot.until]
     flight = flight[(flight["y"] > foot.y - 2.5 * foot.diameter) & ~flight["cut"]]
     if len(flight) < 3 or flight["y"][0] - flight["y"][-1] < 0.5 * foot.diameter:
         return 0
     half = len(stay) // 2
+    if stay["width"][-1] > _WIDENED * stay["width"][half]:
+        return 1
     early, late, free = (
         (part["top"][0] - part["top"][-1]) / np.ptp(part["frame"])
         for part in (stay[: half + 1], stay[half:], flight[len(flight) // 3 :])

@@ -14,12 +14,16 @@ scales = pytest.mark.parametrize(("zoom", "pace"), [(1, 1), (0.4, 1), (4, 1), (1
 
 
 class Drawn:
-    """A segmenter of frames that are lists of circles (x, y, diameter)."""
+    """A segmenter of frames that are lists of circles (x, y, diameter), hidden under a row."""
+
+    def __init__(self, edge):
+        self.edge = edge
 
     def segment(self, frames, threads=None):
         for circles in frames:
             circles = np.reshape(circles, (-1, 3))
             polygons = circles[:, None, :2] + circles[:, 2, None, None] / 2 * CIRCLE
+            polygons[..., 1] = polygons[..., 1].clip(max=self.edge)
             apart = np.linalg.norm(polygons[:, :, None] - circles[:, :2], axis=3)
             yield FrameOutlines.of(
                 list(polygons), 0.8, covered=(apart < 0.49 * circles[:, 2]).any(2)
@@ -42,14 +46,14 @@ def until(end, one):
     return lambda time: one(time) if time < end else None
 
 
-def follow(bubbles, span, zoom=1, pace=1, jitter=0.01):
+def follow(bubbles, span, zoom=1, pace=1, jitter=0.01, edge=np.inf):
     """Return the departures as (time, row of the foot), the sites, and the lives."""
     random, frames = np.random.default_rng(0), []
     for frame in range(round(span * pace)):
         seen = np.reshape([c for one in bubbles if (c := one(frame / pace))], (-1, 3))
         seen = seen[(seen[:, 2] * zoom > 4) & (seen[:, 1] > 0)]
         frames.append(zoom * (seen + random.normal(0, jitter, seen.shape) * seen[:, 2:]))
-    paths, transit = whole_paths(find_outlines(Drawn(), frames))
+    paths, transit = whole_paths(find_outlines(Drawn(edge), frames))
     feet = find_feet(paths)
     sites = site_points(list(feet.values()))
     lives = lives_on_feet(paths, feet, sites, 0.0, transit, len(frames))
@@ -123,15 +127,21 @@ def test_a_few_lost_frames_do_not_lose_a_departure():
     )
 
 
-def test_what_passes_through_or_never_moves_has_no_site():
-    def emerging(time):  # from behind an edge at row 300
-        top = 300 - 2 * (time % 60)
-        return 200, (top + min(top + 40, 300)) / 2, min(300 - top, 40)
+@pytest.mark.parametrize("edge", [np.inf, 300])
+def test_what_passes_through_comes_into_view_or_never_moves_has_no_site(edge):
+    def rising(time):
+        return 100, 316 - 2 * (time % 90), 40
 
-    left, sites, lives = follow(
-        [lambda t: (100, 380 - 2 * t, 40), lambda t: (300, 300, 20), emerging], 180
-    )
+    left, sites, lives = follow([rising, lambda t: (300, 280, 20)], 180, edge=edge)
     assert len(left) == len(sites) == len(lives) == 0
+
+
+def test_a_bubble_whose_top_keeps_one_speed_is_born_there_if_it_widens():
+    def steady(time):
+        size = min(2 * (time - 5), 60)
+        return (100, 300 - 2 * (time - 5) + size / 2, size) if time > 5 else None
+
+    assert follow([steady], 100)[0] == near([(35, 300)])
 
 
 def test_one_that_is_lost_as_it_leaves_is_dated_back_and_flagged():
