@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bubblevis._utils.arrays import Floats, Mask, Points, Records
-from bubblevis._utils.jit import kernel
+from bubblevis._utils.jit import lean_kernel
 from bubblevis._utils.large import Growing
 from bubblevis.imaging.frames import Frames, Progress
 from bubblevis.imaging.polygons import bounds, moments
@@ -137,7 +137,7 @@ def find_outlines(
     )
 
 
-@kernel
+@lean_kernel
 def _measure(table: Records, points: Points) -> None:
     start = 0
     for i in range(len(table)):

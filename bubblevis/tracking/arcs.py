@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from bubblevis._utils.arrays import Floats, Ints, Points, Record, Records
-from bubblevis._utils.jit import kernel
+from bubblevis._utils.jit import kernel, lean_kernel
 from bubblevis.imaging.ellipses import fit, fit_circle, misfit, offset
 from bubblevis.imaging.polygons import normal, perimeter
 from bubblevis.segmentation.outlines import EDGE, HIDDEN
@@ -51,7 +51,7 @@ _FREELY_PX = 5.0
 RESHAPE, _RESHAPE_NEW, _RESHAPE_PUSHED = 0.02, 0.03, 0.04
 
 
-@kernel
+@lean_kernel
 def points_above(points: Points, source: Ints, ground: Floats, out: Ints) -> int:
     """Copy the indices whose points are clear of the ground; return how many."""
     count = 0
@@ -88,7 +88,7 @@ def _cut(kinds: Ints) -> tuple[Ints, Ints]:
     return order, arcs[:found]
 
 
-@kernel
+@lean_kernel
 def _tolerance(radius: float) -> float:
     return _MISFIT_PX + _MISFIT * radius
 
@@ -203,7 +203,7 @@ def _fuse(
         owners[a] = kept if owners[a] == lost else owners[a]
 
 
-@kernel
+@lean_kernel
 def _is_twin(bubbles: Records, members: Ints, new: Record) -> bool:
     """Tell whether a new bubble is only a bump on one that already shows."""
     for m in members:
@@ -277,7 +277,7 @@ def _settle(
     bubble.seen = min(1.0, used * step / (2 * math.pi * bubble.ellipse[2]))
 
 
-@kernel
+@lean_kernel
 def _intruders(points: Points, kinds: Ints, bubble: Record, out: Ints) -> int:
     count = 0
     for i in range(len(points)):

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from bubblevis._utils import large
 from bubblevis._utils.arrays import Floats, Ints, Mask, Record, Records
-from bubblevis._utils.jit import kernel
+from bubblevis._utils.jit import kernel, lean_kernel
 from bubblevis.segmentation.outlines import LIKELY, Outlines
 
 #: A link costs the step from the predicted place plus the logarithm of the change in size, and
@@ -72,7 +72,7 @@ def _link(outlines: Outlines, transit: float) -> NDArray[np.int64]:
     return numbers
 
 
-@kernel
+@lean_kernel
 def _diameter(outline: Record) -> float:
     return math.sqrt(4 / math.pi * max(outline.area, 1))
 

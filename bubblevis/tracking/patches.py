@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bubblevis._utils.arrays import Ints, Points, Record, Records
-from bubblevis._utils.jit import kernel
+from bubblevis._utils.jit import kernel, lean_kernel
 from bubblevis._utils.large import Growing
 from bubblevis.imaging.ellipses import fit, half_size, point_at, set_ellipse
 from bubblevis.imaging.polygons import contains, perimeter
@@ -182,7 +182,7 @@ def _claim(bubbles: Records, patches: Records, points: Points) -> None:
             taken[bubble.patch] = True
 
 
-@kernel
+@lean_kernel
 def _resolve(
     patch: Record,
     index: int,

@@ -8,7 +8,7 @@ import numpy as np
 
 from bubblevis._utils import large
 from bubblevis._utils.arrays import Ints, Points, Record, Records
-from bubblevis._utils.jit import kernel
+from bubblevis._utils.jit import kernel, lean_kernel
 from bubblevis.imaging.ellipses import half_size, point_at
 from bubblevis.imaging.polygons import bounds, clip, contains, moments
 from bubblevis.observation import Polygons
@@ -58,13 +58,13 @@ def draw_outlines(fits: Records, patches: Outlines, rows: Ints) -> Polygons:
     return Polygons(points.array(np.float32).reshape(-1, 2), offsets)
 
 
-@kernel
+@lean_kernel
 def _room(patch: Record) -> int:
     """Clipping at the wall can add a point for every second one."""
     return int(2 * max(patch.count, _SIDES))
 
 
-@kernel
+@lean_kernel
 def _outline(row: Record, table: Records, points: Points, ring: Points, out: Points) -> int:
     patch = table[row.patch]
     whole = points[patch.start : patch.start + patch.count]
@@ -147,7 +147,7 @@ def _mark_grounded(fits: Records, table: Records, detections: Records) -> None:
         detections[i].grounded = grounded[fits[i].patch]
 
 
-@kernel
+@lean_kernel
 def _foot(outline: Points, x: float, y: float, slope: float, diameter: float) -> float:
     """The length of the line through (x, y) that is inside, if that part is centred on x."""
     left, right = math.inf, -math.inf
@@ -164,7 +164,7 @@ def _foot(outline: Points, x: float, y: float, slope: float, diameter: float) ->
     return right - left if left < right and centred else math.nan
 
 
-@kernel
+@lean_kernel
 def _clear_below(outline: Points, x: float, top: float, wall: float, reach: float) -> float:
     """The length of liquid on the way down to the wall, in the column that has least."""
     least = math.inf

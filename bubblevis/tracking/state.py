@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from bubblevis._utils.arrays import Floats, Points, Record
-from bubblevis._utils.jit import kernel
+from bubblevis._utils.jit import kernel, lean_kernel
 from bubblevis.imaging.ellipses import half_size
 
 #: ``missed`` for a bubble that turned out to be a part of another.
@@ -44,13 +44,13 @@ _PROVEN = 0.6
 _SLID_PX, _STEP_PX = 3, 2
 
 
-@kernel
+@lean_kernel
 def height_above(ground: Floats, x: float, y: float) -> float:
     """Return how far a point is above a bubble's ground line."""
     return float(ground[1] + ground[2] * (x - ground[0]) - y)
 
 
-@kernel
+@lean_kernel
 def find_ground(anchors: Points, x: float, y: float, ground: Floats) -> None:
     """Write the anchor (x, y, slope) nearest to a foot; rows count less than columns."""
     ground[0], ground[1], ground[2] = x, 1e9, 0.0
@@ -62,7 +62,7 @@ def find_ground(anchors: Points, x: float, y: float, ground: Floats) -> None:
             ground[0], ground[1], ground[2] = anchors[i, 0], anchors[i, 1], anchors[i, 2]
 
 
-@kernel
+@lean_kernel
 def start_bubble(bubble: Record, anchors: Points, patch: int) -> None:
     """Reset a bubble whose ellipse has been set. It gets its id once the frame is done."""
     ellipse = bubble.ellipse
@@ -80,7 +80,7 @@ def start_bubble(bubble: Record, anchors: Points, patch: int) -> None:
     bubble.seen, bubble.cover, bubble.proven = 0.0, 1.0, 0
 
 
-@kernel
+@lean_kernel
 def predict(bubble: Record) -> None:
     """Move a bubble on by one frame."""
     for k in range(3):

@@ -10,7 +10,7 @@ import numpy as np
 
 from bubblevis._utils import large
 from bubblevis._utils.arrays import Image, Ints, Mask, Points, Record, Records
-from bubblevis._utils.jit import kernel
+from bubblevis._utils.jit import kernel, lean_kernel
 from bubblevis.imaging.polygons import contains
 from bubblevis.segmentation.backlit.optics import Optics
 from bubblevis.segmentation.outlines import Outlines
@@ -114,7 +114,7 @@ def without_fringes(tracks: list[Track], optics: Optics) -> list[Track]:
     return [track for track in tracks if track not in fringes]
 
 
-@kernel
+@lean_kernel
 def _rows_of_frame(table: Records, near: int, step: int) -> tuple[int, int]:
     """The first and last rows, plus one, of the frame before or after that of row ``near``."""
     frame, one = table[near].frame, near
@@ -166,7 +166,7 @@ def _from_wall(rows: Ints, table: Records, fits: Records, patches: Records, poin
     return found
 
 
-@kernel
+@lean_kernel
 def _clings(rows: Records, away: Image) -> bool:
     """A bubble's top soon grows clear of its edge. ``away`` is each pixel's distance from one."""
     width = diameter = 0.0

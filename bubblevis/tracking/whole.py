@@ -6,7 +6,7 @@ import numpy as np
 
 from bubblevis._utils import large
 from bubblevis._utils.arrays import Ints, Points, Records
-from bubblevis._utils.jit import kernel
+from bubblevis._utils.jit import lean_kernel
 from bubblevis.observation import Polygons
 from bubblevis.segmentation.outlines import LIKELY, Outlines
 from bubblevis.tracking.linking import link
@@ -61,7 +61,7 @@ def polygons_at(outlines: Outlines, rows: Ints) -> Polygons:
     return Polygons(points, offsets)
 
 
-@kernel
+@lean_kernel
 def _copy(points: Points, starts: Ints, offsets: Ints, out: Points) -> None:
     for k in range(len(starts)):
         for i in range(offsets[k + 1] - offsets[k]):

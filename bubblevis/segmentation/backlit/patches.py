@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from bubblevis._utils.arrays import Floats, Image, Ints, Points, Record, Records
-from bubblevis._utils.jit import kernel
+from bubblevis._utils.jit import lean_kernel
 from bubblevis.imaging.pixels import Pixels, read_row
 from bubblevis.imaging.polygons import bounds, contains, moments, normal, perimeter, resample
 from bubblevis.segmentation.backlit.contours import (
@@ -45,7 +45,7 @@ _STATIC_EDGE = 0.6
 Work = tuple[Image, Ints, Ints, Points, Points, Floats]
 
 
-@kernel
+@lean_kernel
 def find_patches(
     pixels: Pixels,
     gain: float,
@@ -122,7 +122,7 @@ def find_patches(
     return found, used
 
 
-@kernel
+@lean_kernel
 def _opacity(
     pixels: Pixels,
     gain: float,
@@ -163,7 +163,7 @@ def _opacity(
             low[x] = lows[x]
 
 
-@kernel
+@lean_kernel
 def _mark_starts(excess: Floats, marks: Ints) -> None:
     """Mark each opaque pixel that has liquid on its left."""
     marks[0] = 0
@@ -172,7 +172,7 @@ def _mark_starts(excess: Floats, marks: Ints) -> None:
         marked[i] = (after[i] > 0) & (excess[i] <= 0)
 
 
-@kernel
+@lean_kernel
 def _nested(x: float, y: float, patches: Records, points: Points) -> bool:
     """Tell whether a point is in an earlier patch, as its core's edge, or a speck in it, is."""
     for patch in patches:
@@ -182,7 +182,7 @@ def _nested(x: float, y: float, patches: Records, points: Points) -> bool:
     return False
 
 
-@kernel
+@lean_kernel
 def _store(
     raw: Points,
     inward: float,
@@ -238,7 +238,7 @@ def _store(
     return count
 
 
-@kernel
+@lean_kernel
 def _hidden(points: Points, i: int, maps: Maps) -> tuple[bool, bool]:
     """Tell whether a point lies on an edge of the static picture, or of what is watched."""
     background, darker, brighter, _, blind = maps

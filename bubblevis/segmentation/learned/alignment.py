@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from bubblevis._utils.arrays import Floats, Image
-from bubblevis._utils.jit import kernel
+from bubblevis._utils.jit import kernel, lean_kernel
 from bubblevis.segmentation.learned.detection import DIAMETER, RADIUS, Bubble, Bubbles, X, Y
 from bubblevis.segmentation.learned.encoding import DIRECTIONS, RAYS
 from bubblevis.segmentation.learned.refinement import read_line
@@ -57,7 +57,7 @@ def align(bubbles: Bubbles, expected: Image, image: Image, background: Image) ->
     return alike
 
 
-@kernel
+@lean_kernel
 def _spacing(bubble: Bubble) -> float:
     return float(max(_SPACING * bubble[DIAMETER], _LEAST_SPACING))
 

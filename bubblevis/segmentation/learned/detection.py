@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bubblevis._utils.arrays import Image, Mask
-from bubblevis._utils.jit import kernel
+from bubblevis._utils.jit import kernel, lean_kernel
 from bubblevis.segmentation.learned.encoding import (
     BLOCK,
     DIRECTIONS,
@@ -191,14 +191,14 @@ def _read_cells(cells: Image, across: float, down: float) -> Bubbles:
     return votes
 
 
-@kernel
+@lean_kernel
 def _depth(bubble: Bubble, x: float, y: float) -> float:
     """How far inside a bubble's edge a point lies, which is measured from its centre."""
     ray = round(math.atan2(y, x) * RAYS / (2 * math.pi)) % RAYS
     return float(bubble[RADIUS + ray] - math.hypot(x, y))
 
 
-@kernel
+@lean_kernel
 def share_inside(one: Bubble, other: Bubble) -> float:
     """Return the share of one bubble's area that lies inside another."""
     right, down = one[X] - other[X], one[Y] - other[Y]
@@ -215,7 +215,7 @@ def share_inside(one: Bubble, other: Bubble) -> float:
     return inside / total
 
 
-@kernel
+@lean_kernel
 def overlap(one: Bubble, other: Bubble) -> float:
     """Return the intersection of two bubbles over their union."""
     small, large = (one, other) if one[DIAMETER] < other[DIAMETER] else (other, one)

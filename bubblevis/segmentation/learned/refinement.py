@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bubblevis._utils.arrays import Floats, Image, Mask
-from bubblevis._utils.jit import kernel
+from bubblevis._utils.jit import kernel, lean_kernel
 from bubblevis.segmentation.learned.detection import DIAMETER, RADIUS, Bubbles, X, Y
 from bubblevis.segmentation.learned.encoding import LARGEST, RAYS
 from bubblevis.segmentation.learned.model import Model
@@ -121,7 +121,7 @@ def _sample(bubbles: Bubbles, steps: Floats, image: Image) -> Image:
     return out
 
 
-@kernel
+@lean_kernel
 def read_line(image: Image, x: float, y: float, right: float, down: float, out: Image) -> None:
     """Write the picture at even steps from (x, y), between its pixels. Its edges go on for ever."""
     height, width = image.shape
