@@ -60,6 +60,7 @@ def watched_pixels(shape: tuple[int, ...], settings: VisionSettings) -> Mask:
 
 def in_view(points: Points, watched: Mask) -> Mask:
     """Tell which (x, y) points are on watched pixels, other than the picture's outermost."""
-    x, y = np.moveaxis(points.round().astype(int), -1, 0)
+    pixels = points.round().astype(int)
+    x, y = pixels[..., 0], pixels[..., 1]
     inside = (x > 0) & (y > 0) & (x < watched.shape[1] - 1) & (y < watched.shape[0] - 1)
     return np.asarray(inside & watched[y * inside, x * inside])

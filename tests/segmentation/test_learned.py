@@ -65,7 +65,7 @@ def test_the_change_of_each_cell_equals_a_plain_version(shape):
     rng = np.random.default_rng(0)
     frame = rng.integers(0, 4096, shape).astype(np.uint16)
     background, weights = rng.uniform(0, (4096, 1), (*shape, 2)).astype(np.float32).T.swapaxes(1, 2)
-    picture = Picture.of(frame, background.copy(), weights.copy(), 1.1, 4000.0)
+    picture = Picture.of(frame, background.copy() / 4000, weights.copy(), 1.1, 4000.0)
     change = np.abs(ndimage.uniform_filter(frame / 1.1 - background, 3, mode="constant")) * weights
     padded = np.pad(change, [(0, -side % STRIDE) for side in shape])
     cells = padded.reshape(-1, STRIDE, padded.shape[1] // STRIDE, STRIDE).max(axis=(1, 3))

@@ -12,9 +12,9 @@ import numpy as np
 
 from bubblevis._utils.arrays import Floats, Image
 from bubblevis._utils.jit import kernel, lean_kernel
-from bubblevis.segmentation.learned.detection import DIAMETER, RADIUS, Bubble, Bubbles, X, Y
-from bubblevis.segmentation.learned.encoding import DIRECTIONS, RAYS
-from bubblevis.segmentation.learned.refinement import read_line
+from bubblevis.segmentation.learned.detection import DIAMETER, RADIUS, Bubble, Bubbles, resize
+from bubblevis.segmentation.learned.encoding import RAYS
+from bubblevis.segmentation.learned.strips import deviation, mean, read_strip
 
 #: A look has this many samples along each ray, of which this many lie inside the outline.
 _SAMPLES, _INSIDE = 14, 9
@@ -64,21 +64,15 @@ def _spacing(bubble: Bubble) -> float:
 
 @kernel
 def _look(bubble: Bubble, image: Image, background: Image, out: Image) -> None:
-    step, behind = _spacing(bubble), np.empty(_SAMPLES, np.float32)
-    total = squares = 0.0
-    for k in range(RAYS):
-        c, s, first = DIRECTIONS[k, 0], DIRECTIONS[k, 1], bubble[RADIUS + k] - _INSIDE * step
-        x, y, line = bubble[X] + first * c, bubble[Y] + first * s, out[k]
-        read_line(image, x, y, step * c, step * s, line)
-        read_line(background, x, y, step * c, step * s, behind)
-        for m in range(_SAMPLES):
-            line[m] -= behind[m]
-            total, squares = total + line[m], squares + line[m] ** 2
-    mean = total / out.size
-    scale = 1 / math.sqrt(max(squares - total * mean, 1e-12))
-    for k in range(RAYS):
-        for m in range(_SAMPLES):
-            out[k, m] = (out[k, m] - mean) * scale
+    behind = np.empty((RAYS, _SAMPLES), np.float32)
+    read_strip(image, bubble, _spacing(bubble), _INSIDE, out)
+    read_strip(background, bubble, _spacing(bubble), _INSIDE, behind)
+    change, empty = out.ravel(), behind.ravel()
+    for i in range(len(change)):
+        change[i] -= empty[i]
+    middle, scale = mean(change), 1 / max(deviation(change) * math.sqrt(len(change)), 1e-6)
+    for i in range(len(change)):
+        change[i] = (change[i] - middle) * scale
 
 
 @kernel
@@ -90,14 +84,14 @@ def _shift(bubble: Bubble, seen: Image, expected: Image) -> float:
             slope = (seen[k, m + 1] - seen[k, m - 1] + expected[k, m + 1] - expected[k, m - 1]) / 4
             pull[k] += slope * (expected[k, m] - seen[k, m])
             evidence[k] += slope * slope
-    hold, step, longest, squares = _HELD * evidence.mean() + 1e-12, _spacing(bubble), 0.0, 0.0
+    hold, step, longest = _HELD * mean(evidence) + 1e-12, _spacing(bubble), 0.0
     for k in range(RAYS):
         pulled, weight = 0.0, hold
         for n in range(len(_POOLING)):
             ray = (k + n - len(_POOLING) // 2) % RAYS
             pulled, weight = pulled + _POOLING[n] * pull[ray], weight + _POOLING[n] * evidence[ray]
         shift = min(max(pulled / weight, -1.5), 1.5)
-        bubble[RADIUS + k] = max(bubble[RADIUS + k] + shift * step, 0.5)
-        longest, squares = max(longest, abs(shift)), squares + bubble[RADIUS + k] ** 2
-    bubble[DIAMETER] = 2 * math.sqrt(squares / RAYS)
+        bubble[RADIUS + k] += shift * step
+        longest = max(longest, abs(shift))
+    resize(bubble)
     return longest

@@ -34,7 +34,7 @@ from bubblevis.segmentation.learned.detection import (
     surest_first,
     votes_at,
 )
-from bubblevis.segmentation.learned.encoding import DIRECTIONS, RAYS, STRIDE
+from bubblevis.segmentation.learned.encoding import DIRECTIONS, STRIDE, nearest_ray
 from bubblevis.segmentation.learned.model import Model
 from bubblevis.segmentation.learned.picture import Picture
 from bubblevis.segmentation.learned.refinement import are_ghosts, refine
@@ -56,8 +56,8 @@ _STRONGER, _CLUTTER_REACH = 1.5, 3
 _FILLED = 0.3
 #: A bubble of more pixels than this is left to the next smaller picture.
 _FINEST = 48.0
-#: The network is given this many blocks round the cells that it is asked about.
-_MARGIN = 1
+#: The network is given this many pixels round the cells that it is asked about.
+_MARGIN = 16
 #: The change that a bubble makes reaches this share of its radius, and these pixels, beyond it.
 _HALO, _HALO_PX = 0.1, 5.0
 #: Gives, from an outline's radii, how far its underside lies below its centre.
@@ -92,8 +92,13 @@ def search(model: Model, picture: Picture) -> Seen:
     return Seen.of(found, np.zeros(len(found), np.bool_), picture)
 
 
-def search_between(model: Model, picture: Picture, first: Seen, last: Seen, share: float) -> Seen:
-    """Look at a frame that lies this ``share`` of the way from one to the other."""
+def search_between(
+    model: Model, picture: Picture, first: Seen, last: Seen, share: float
+) -> tuple[Bubbles, Mask]:
+    """Look at a frame that lies this ``share`` of the way from one to the other.
+
+    Return its bubbles, and which of them are steady.
+    """
     pairs = _pairs(first.bubbles, last.bubbles)
     before, after = first.bubbles[pairs[0]], last.bubbles[pairs[1]]
     guessed, way = (1 - share) * before + share * after, np.abs(_underside(after - before))
@@ -120,7 +125,7 @@ def search_between(model: Model, picture: Picture, first: Seen, last: Seen, shar
         steady = np.append(steady, _keep_pace(found, guessed, slack))
         bubbles = np.concatenate([bubbles, found])
     order = np.argsort(-bubbles[:, CONFIDENCE], kind="stable")[:MAX_OUTLINES]
-    return Seen.of(bubbles[order], steady[order], picture)
+    return bubbles[order], steady[order]
 
 
 def _measured(model: Model, found: Bubbles, picture: Picture) -> Bubbles:
@@ -227,6 +232,6 @@ def _cells_of(bubbles: Bubbles, shape: tuple[int, int]) -> Mask:
             for u in range(max(math.ceil(x - reach), 0), min(int(x + reach) + 1, shape[1])):
                 away, edge = math.sqrt((u - x) ** 2 + (v - y) ** 2), inner
                 if inner <= away < reach:
-                    edge = radii[round(math.atan2(v - y, u - x) * RAYS / (2 * math.pi)) % RAYS]
+                    edge = radii[nearest_ray(u - x, v - y)]
                 cells[v, u] |= away < edge
     return cells

@@ -6,7 +6,6 @@ A bubble is a row of (confidence, x, y, diameter), followed by its radius along 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 
 import cv2
 import numpy as np
@@ -14,17 +13,19 @@ from numpy.typing import NDArray
 
 from bubblevis._utils.arrays import Image, Mask
 from bubblevis._utils.jit import kernel, lean_kernel
+from bubblevis.segmentation.learned.boxes import boxes_round
 from bubblevis.segmentation.learned.encoding import (
-    BLOCK,
     DIRECTIONS,
     LARGEST,
+    NO_BACKGROUND,
     OFFSET,
     RADII,
     RAYS,
     SCORE,
     STRIDE,
     UNIT,
-    network_input,
+    input_of_box,
+    nearest_ray,
     rays_of,
 )
 from bubblevis.segmentation.learned.model import Model
@@ -41,8 +42,8 @@ _LEAST_SCORE = 0.12
 LEAST_REDUCED = 18.0
 #: What is round and fills more of the picture's longer side than this is the chamber's window.
 _WIDEST = 0.7
-#: The network is given this many blocks round what has changed.
-_MARGIN = 2
+#: The network is given this many pixels round what has changed.
+_MARGIN = 32
 #: Outlines with this intersection over union are of one bubble, and with this are averaged.
 SAME, _AGREEING = 0.45, 0.7
 #: What lies this far inside a bubble may be a glint or a part of it.
@@ -119,33 +120,56 @@ def votes_at(
     """
     votes = [np.empty((0, RADIUS + RAYS))]
     least, most = LEAST_REDUCED * (scale > 1), min(LARGEST, _WIDEST * max(image.shape) / scale)
-    for box in [np.s_[0:, 0:]] if asked is None else _boxes(asked, round(scale), margin):
-        shape = image[box].shape[::-1]
-        size = [max(round(side / scale), 1) for side in shape]
-        small, behind = _reduced(image[box], size), None
-        if background is not None and model.uses_background:
-            behind = _reduced(background[box], size)
-        cells = np.ascontiguousarray(model.cells(network_input(small, behind)))
-        found = _read_cells(cells, shape[0] / size[0], shape[1] / size[1])
-        found[:, X : Y + 1] += box[1].start, box[0].start
-        sizes = found[:, DIAMETER] / scale
-        votes.append(found[(least <= sizes) & (sizes < most) & _within(found, box, image.shape)])
+    shape = height, width = image.shape
+    if background is None or not model.uses_background:
+        background = NO_BACKGROUND
+    pictures = np.ascontiguousarray(image), np.ascontiguousarray(background)
+    boxes = [(0, 0, height, width)]
+    if asked is not None:
+        boxes = boxes_round(np.ascontiguousarray(asked), shape, round(scale), margin).tolist()
+    for top, left, bottom, right in boxes:
+        box = top, left, bottom, right
+        size = max(round((right - left) / scale), 1), max(round((bottom - top) / scale), 1)
+        if scale == 1:
+            planes = input_of_box(*pictures, box)
+        else:
+            small, behind = (_reduced(each[top:bottom, left:right], size) for each in pictures)
+            planes = input_of_box(small, behind, (0, 0, size[1], size[0]))
+        cells = np.ascontiguousarray(model.cells(planes))
+        found = _read_cells(cells, (right - left) / size[0], (bottom - top) / size[1])
+        votes.append(found[: _place(found, box, shape, least * scale, most * scale)])
     return np.concatenate(votes)
 
 
-def _within(votes: Bubbles, box: tuple[slice, slice], shape: tuple[int, ...]) -> Mask:
-    """Tell which outlines are not cut by a side of the box, unless that is the picture's side."""
-    within = np.ones(len(votes), np.bool_)
-    for part, side, axis in zip(box, shape, (Y, X), strict=True):
-        reach = 0.5 * votes[:, DIAMETER] + STRIDE
-        if part.start:
-            within &= votes[:, axis] - reach > part.start
-        if (part.stop or side) < side:
-            within &= votes[:, axis] + reach < part.stop
-    return within
+@lean_kernel
+def _place(
+    votes: Bubbles,
+    box: tuple[int, int, int, int],
+    shape: tuple[int, int],
+    least: float,
+    most: float,
+) -> int:
+    """Move votes from a box into the picture. Put first those that hold, and return their count.
+
+    Those lie between the two diameters, and are cut by no side of the box but the picture's own.
+    """
+    top, left, bottom, right = box
+    count = 0
+    for vote in votes:
+        x, y, reach = vote[X] + left, vote[Y] + top, 0.5 * vote[DIAMETER] + STRIDE
+        cut = 0 < left >= x - reach or shape[1] > right <= x + reach
+        cut |= 0 < top >= y - reach or shape[0] > bottom <= y + reach
+        if least <= vote[DIAMETER] < most and not cut:
+            vote[X], vote[Y] = x, y
+            for k in range(len(vote)):
+                votes[count, k] = vote[k]
+            count += 1
+    return count
 
 
-def _reduced(image: Image, size: list[int]) -> Image:
+def _reduced(image: Image, size: tuple[int, int]) -> Image:
+    if not len(image):
+        return NO_BACKGROUND
     return np.asarray(cv2.resize(image, size, interpolation=cv2.INTER_AREA), np.float32)
 
 
@@ -155,21 +179,14 @@ def _any_in_squares(mask: Mask, side: int) -> Mask:
     return cv2.dilate(mask.astype(np.uint8), square, anchor=(0, 0))[::side, ::side] > 0
 
 
-def _boxes(asked: Mask, scale: int, margin: int) -> Iterator[tuple[slice, slice]]:
-    """Yield disjoint boxes of pixels round the cells, made of blocks of the reduced picture."""
-    if not asked.any():
-        return
-    side = BLOCK * scale
-    blocks = _any_in_squares(asked, side // STRIDE).astype(np.uint8)
-    covered = cv2.dilate(blocks, np.ones((2 * margin + 1,) * 2, np.uint8))
-    while True:
-        stats = cv2.connectedComponentsWithStats(covered, connectivity=4)[2][1:].tolist()
-        if all(width * height == area for _, _, width, height, area in stats):
-            break
-        for left, top, width, height, _ in stats:
-            covered[top : top + height, left : left + width] = 1
-    for left, top, width, height, _ in stats:
-        yield slice(top * side, (top + height) * side), slice(left * side, (left + width) * side)
+@lean_kernel
+def resize(bubble: Bubble) -> None:
+    """Set a bubble's diameter from its radii, none of which may vanish."""
+    squares = 0.0
+    for k in range(RADIUS, RADIUS + RAYS):
+        bubble[k] = max(bubble[k], 0.5)
+        squares += bubble[k] ** 2
+    bubble[DIAMETER] = 2 * math.sqrt(squares / RAYS)
 
 
 @kernel
@@ -194,8 +211,7 @@ def _read_cells(cells: Image, across: float, down: float) -> Bubbles:
 @lean_kernel
 def _depth(bubble: Bubble, x: float, y: float) -> float:
     """How far inside a bubble's edge a point lies, which is measured from its centre."""
-    ray = round(math.atan2(y, x) * RAYS / (2 * math.pi)) % RAYS
-    return float(bubble[RADIUS + ray] - math.hypot(x, y))
+    return float(bubble[RADIUS + nearest_ray(x, y)] - math.sqrt(x * x + y * y))
 
 
 @lean_kernel
@@ -256,8 +272,9 @@ def elect(votes: Bubbles, views: int) -> Bubbles:
         bubble, count = bubbles[count], count + 1
         bubble[CONFIDENCE] = (best[CONFIDENCE] + (views - 1) * second) / views
         bubble[X], bubble[Y] = rays[0], rays[1]
-        bubble[RADIUS:] = np.maximum(rays[3:], 0.5)
-        bubble[DIAMETER] = 2 * math.sqrt((bubble[RADIUS:] ** 2).mean())
+        for k in range(RAYS):
+            bubble[RADIUS + k] = rays[3 + k]
+        resize(bubble)
     return bubbles[:count]
 
 

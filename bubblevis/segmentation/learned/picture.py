@@ -25,14 +25,15 @@ class Picture:
     def of(
         cls, frame: Frame, background: Image, weights: Image, gain: float, white: float
     ) -> Picture:
-        """Compare a frame with its background. ``weights`` is 1 over each pixel's least change."""
-        image, behind = np.empty(frame.shape, np.float32), np.empty(frame.shape, np.float32)
+        """Compare a frame with its background, in which white is 1 already.
+
+        ``weights`` is 1 over each pixel's least change, in grey levels.
+        """
+        image = np.empty(frame.shape, np.float32)
         change = np.zeros([-(-side // STRIDE) for side in frame.shape], np.float32)
-        factors = np.float32(1 / (gain * white)), np.float32(1 / white)
-        _compare(
-            frame.astype(np.uint16, copy=False), background, weights, factors, image, behind, change
-        )
-        return cls(image, behind, change * np.float32(white / 9), gain)
+        factor = np.float32(1 / (gain * white))
+        _compare(frame.astype(np.uint16, copy=False), background, weights, factor, image, change)
+        return cls(image, background, change * np.float32(white / 9), gain)
 
 
 @kernel
@@ -40,12 +41,11 @@ def _compare(
     frame: Frame,
     background: Image,
     weights: Image,
-    factors: tuple[np.float32, np.float32],
+    factor: np.float32,
     image: Image,
-    behind: Image,
     change: Image,
 ) -> None:
-    """Scale both pictures, and weigh the sums of 3 x 3 differences, in one pass over the memory."""
+    """Scale the frame, and weigh the sums of 3 x 3 differences, in one pass over the memory."""
     height, width = frame.shape
     recent = np.zeros((3, width + 2), np.float32)
     most = np.zeros(change.shape[1] * STRIDE, np.float32)
@@ -53,13 +53,11 @@ def _compare(
     for y in range(height + 1):
         new = recent[y % 3, 1:]
         if y < height:
-            raw, empty, seen, back = frame[y], background[y], image[y], behind[y]
+            raw, empty, seen = frame[y], background[y], image[y]
             for x in range(width):
-                seen[x] = np.float32(raw[x]) * factors[0]
+                seen[x] = np.float32(raw[x]) * factor
             for x in range(width):
-                back[x] = empty[x] * factors[1]
-            for x in range(width):
-                new[x] = seen[x] - back[x]
+                new[x] = seen[x] - empty[x]
         else:
             new[:] = 0
         if y == 0:
@@ -72,6 +70,8 @@ def _compare(
         if y % STRIDE == 0 or y == height:
             cells = change[(y - 1) // STRIDE]
             for x in range(len(cells)):
+                largest = np.float32(0)
                 for k in range(STRIDE):
-                    cells[x] = max(cells[x], most[STRIDE * x + k])
+                    largest = max(largest, most[STRIDE * x + k])
+                cells[x] = largest
             most[:] = 0

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -37,6 +39,9 @@ _KEY_STEP = 16
 #: Bubbles are looked for where the mean of 3 x 3 pixels has changed by this many times a pixel's
 #: noise, plus this share of white.
 _NOISES, _FAINTEST = 1.5, 0.02
+#: White rises in steps of this factor, so that the background need not be scaled for each frame.
+#: It is kept for so many of them.
+_WHITE_STEP, _WHITES_KEPT = 1.05, 6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,7 +79,8 @@ class LearnedSegmenter:
     name, whole = "learned", True
 
     def __init__(self, model: Model, background: Image, optics: Optics) -> None:
-        self._model, self._background, self._watched = model, background, optics.watched
+        self._model, self._watched = model, optics.watched
+        self._background = lru_cache(_WHITES_KEPT)(lambda white: background * np.float32(1 / white))
         self._probes = tuple(optics.probes.T)
         self._levels = background[self._probes].clip(1)
         self._white = white_level(background)
@@ -96,23 +102,28 @@ class LearnedSegmenter:
         self, first: Seen, between: list[Frame], last: Seen | None
     ) -> list[FrameOutlines]:
         """Outline a key frame and the frames up to the next."""
-        frames = [first, *(self._between(first, between, last) if last else ())]
-        return [_outlines(seen.bubbles, self._watched, seen.gain) for seen in frames]
+        later = self._between(first, between, last) if last else []
+        return [_outlines(first.bubbles, self._watched, first.gain), *later]
 
-    def _between(self, first: Seen, frames: list[Frame], last: Seen) -> list[Seen]:
+    def _between(self, first: Seen, frames: list[Frame], last: Seen) -> list[FrameOutlines]:
         """Take the middle frame, then the middle of each half, and so on."""
         if not frames:
             return []
         k = len(frames) // 2
-        share = (k + 1) / (len(frames) + 1)
-        middle = search_between(self._model, self._picture(frames[k]), first, last, share)
+        picture, share = self._picture(frames[k]), (k + 1) / (len(frames) + 1)
+        bubbles, steady = search_between(self._model, picture, first, last, share)
+        found = _outlines(bubbles, self._watched, picture.gain)
+        if not k:
+            return [found]
+        middle = Seen.of(bubbles, steady, picture)
         earlier = self._between(first, frames[:k], middle)
-        return [*earlier, middle, *self._between(middle, frames[k + 1 :], last)]
+        return [*earlier, found, *self._between(middle, frames[k + 1 :], last)]
 
     def _picture(self, frame: Frame, box: Box = _WHOLE) -> Picture:
         gain = lamp_gain(frame[self._probes], self._levels)
-        white = max(self._white, white_level(frame) / gain)
-        behind = np.ascontiguousarray(self._background[box])
+        brighter = max(white_level(frame) / gain / self._white, 1)
+        white = self._white * _WHITE_STEP ** round(math.log(brighter, _WHITE_STEP))
+        behind = np.ascontiguousarray(self._background(white)[box])
         weights = np.ascontiguousarray(self._weights[box])
         return Picture.of(np.ascontiguousarray(frame[box]), behind, weights, gain, white)
 
