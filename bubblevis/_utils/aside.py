@@ -13,6 +13,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from typing import TypeVar
 
+from .cores import cores
+
 A = TypeVar("A")
 T = TypeVar("T")
 
@@ -22,9 +24,8 @@ _idle: list[subprocess.Popen[bytes]] = []
 @contextmanager
 def second_process(module: str) -> Iterator[None]:
     """Have a process ready for `begin`, which first calls the ``rehearse`` of this module."""
-    allowed = getattr(os, "sched_getaffinity", None)
     process = None
-    if (len(allowed(0)) if allowed else os.cpu_count() or 1) > 1:
+    if cores() > 1:
         with suppress(OSError):
             process = subprocess.Popen(
                 [sys.executable, "-P", "-m", __name__, module],

@@ -16,18 +16,13 @@ from collections import deque
 from collections.abc import Generator, Sequence
 from contextlib import suppress
 
+from .._utils.cores import cores
 from .task import FAILED, Outcome, Task
 
 #: Each process costs some hundreds of MB, so further cores are given to threads.
 _MOST_JOBS = 8
 _MOST_THREADS = 8
 _LIBRARIES = ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR")
-
-
-def cores() -> int:
-    """Return the number of cores that this process may use."""
-    allowed = getattr(os, "sched_getaffinity", None)
-    return len(allowed(0)) if allowed else os.cpu_count() or 1
 
 
 def share(tasks: int, jobs: int | None, threads: int | None) -> tuple[int, int]:

@@ -49,17 +49,18 @@ def patch_runs(patches: Outlines) -> list[Ints]:
 
 def find_births(patches: Outlines, runs: list[Ints]) -> NDArray[np.float64]:
     """Return a row (x, y, largest width, proof) for each patch that grew from one place."""
-    births = (_birth(patches.table[run], patches) for run in runs)
+    births = (_birth(patches.table.take(run), patches) for run in runs)
     return np.array([birth for birth in births if birth], np.float64).reshape(-1, 4)
 
 
 def _birth(run: Records, patches: Outlines) -> tuple[float, float, float, int] | None:
     top, bottom, x, width = run["top"], run["bottom"], run["x"], run["right"] - run["left"]
     lifted = bottom < min(bottom[0], top[0] + width[0]) - _LIFTED_PX
-    joined = np.abs(np.diff(x, prepend=x[0])) > 1 + _SIDEWAYS * width
-    joined |= np.diff(top, prepend=top[0]) > 2 + _DROPPED * width
-    joined |= np.diff(run["frame"], prepend=run["frame"][0]) > 2
-    stop = int(np.argmax(np.append(lifted | joined, True)))
+    frame = run["frame"]
+    joined = np.abs(x[1:] - x[:-1]) > 1 + _SIDEWAYS * width[1:]
+    joined |= (top[1:] - top[:-1] > 2 + _DROPPED * width[1:]) | (frame[1:] - frame[:-1] > 2)
+    lifted[1:] |= joined
+    stop = int(lifted.argmax()) if lifted.any() else len(run)
     peak = int(np.argmax(width[:stop] >= _FULL_GROWN * width[:stop].max()))
     grown, height = width[peak] - width[0], bottom[peak] - top[peak]
     if peak < 2 or grown < _WIDENED * width[0] or top[0] - top[peak] < _RISEN * grown:

@@ -172,13 +172,13 @@ def evidence_of_birth(attached: Records, flight: Records) -> int:
     flight = flight[flight["y"] > flight["y"].max(initial=0) - size]
     if len(flight) < 2 or np.ptp(flight["y"]) < 0.5 * size:
         return 0
-    widths, rise = steadied(attached["width"]), np.concatenate([attached, flight])
-    heights = steadied(attached["height"])
+    widths, heights = steadied(attached["width"]), steadied(attached["height"])
     young = int(np.argmax(heights >= _YOUNG * heights.max()))
     # The first outline is the least sure, and one that the frame cuts is partly a guess.
     plump = median((heights / widths)[young : young + 3]) > _PLUMP
     widened = widths[-1] > _WIDENED * widths[len(attached) // 2]
     if (plump or widened) and not attached["cut"][young]:
         return 1
+    rise = np.concatenate([attached, flight])
     line = np.polyval(np.polyfit(rise["frame"], rise["top"], 1), rise["frame"])
     return -1 if np.abs(steadied(rise["top"] - line)).max() < _STEADY * size else 1

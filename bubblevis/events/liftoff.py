@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from bubblevis._utils.arrays import Floats, Mask, Records
+from bubblevis._utils.jit import lean_kernel
 from bubblevis._utils.quantiles import quantile
 from bubblevis.tracking.shapes import TOUCHING, TOUCHING_PX
 
@@ -48,7 +49,7 @@ def on_wall(rows: Records) -> Mask:
 
 def centroid_height_ratio(rows: Records) -> Floats:
     """Return the height of each detection's centre above the wall, in diameters."""
-    return np.asarray((rows["wall"] - rows["y"]) / rows["diameter"].clip(1))
+    return np.asarray((rows["wall"] - rows["y"]) / np.maximum(rows["diameter"], 1))
 
 
 def first_clear(rows: Records, start: int, ends_recording: bool) -> int | None:
@@ -56,7 +57,8 @@ def first_clear(rows: Records, start: int, ends_recording: bool) -> int | None:
     gap, diameter = rows["gap"], rows["diameter"]
     away = gap > np.maximum(_AWAY_PX, _AWAY * diameter)
     away |= ~rows["alone"] & (rows["lift"] > _HIGH * diameter) & (rows["seen"] > _SHOWN)
-    lasting = away & np.append(away[1:], True)
+    lasting = away.copy()
+    lasting[:-1] &= away[1:]
     lasting[:start] = False
     if lasting.any():
         sure = int(lasting.argmax())
@@ -82,26 +84,42 @@ def first_clear(rows: Records, start: int, ends_recording: bool) -> int | None:
 
 def _leap(rows: Records) -> int:
     """The row in which the gap opens faster than the bubble rises, as a neck snaps; 0 for none."""
-    leaps = np.diff(rows["gap"]) + np.diff(rows["top"])
+    gap, top = rows["gap"], rows["top"]
+    leaps = (gap[1:] - gap[:-1]) + (top[1:] - top[:-1])
     return int(leaps.argmax()) + 1 if len(leaps) and leaps.max() > _SNAP_PX else 0
 
 
+@lean_kernel
 def unseen_frames(rows: Records, index: int) -> int:
     """Return for how many frames before ``index`` the gap was open, but too narrow to see."""
-    after = rows[index : index + 10]
-    after = after[: max(4, int(np.searchsorted(after["gap"], _FITTED_GAP_PX)))]
-    if len(after) < 4 or not after["alone"].all() or after["diameter"][0] < _FADING_PX:
+    after, count = rows[index : index + 10], 4
+    while count < len(after) and after[count].gap < _FITTED_GAP_PX:
+        count += 1
+    if len(after) < count or after[0].diameter < _FADING_PX:
         return 0
-    times = after["frame"] - after["frame"][0]
-    curve = np.polyfit(times, after["gap"], 2)
-    before = -np.arange(1, 3)
-    gaps = np.polyval(curve, before)
-    closing = np.diff(gaps, prepend=curve[2]) < 0
-    # A gap that would have shown, and did not, was spanned by a neck.
-    shown = rows["gap"][(index + before).clip(0)]
-    narrow = gaps < np.minimum(2 * _VISIBLE_GAP, shown + _VISIBLE_GAP)
-    unseen = (gaps > _OPEN_PX) & narrow & closing
-    return min(int(np.argmin(np.append(unseen, False))), max(index - 1, 0))
+    for row in after[:count]:
+        if not row.alone:
+            return 0
+    later, unseen = _gap_at(after[:count], 0), 0
+    while unseen < min(2, index - 1):
+        gap, shown = _gap_at(after[:count], -1 - unseen), rows[index - 1 - unseen].gap
+        # A gap that would have shown, and did not, was spanned by a neck.
+        if not _OPEN_PX < gap < min(later, 2 * _VISIBLE_GAP, shown + _VISIBLE_GAP):
+            break
+        later, unseen = gap, unseen + 1
+    return unseen
+
+
+@lean_kernel
+def _gap_at(rows: Records, time: int) -> float:
+    """The parabola that fits the gaps best, so many frames after the first row."""
+    n = t1 = t2 = t3 = t4 = g0 = g1 = g2 = 0.0
+    for row in rows:
+        t = float(row.frame - rows[0].frame - time)
+        n, t1, t2, t3, t4 = n + 1, t1 + t, t2 + t**2, t3 + t**3, t4 + t**4
+        g0, g1, g2 = g0 + row.gap, g1 + t * row.gap, g2 + t**2 * row.gap
+    a, b, c = t2 * t4 - t3 * t3, t2 * t3 - t1 * t4, t1 * t3 - t2 * t2
+    return (a * g0 + b * g1 + c * g2) / (a * n + b * t1 + c * t2)
 
 
 def narrowest(rows: Records, index: int) -> int | None:
@@ -116,13 +134,17 @@ def narrowest(rows: Records, index: int) -> int | None:
     risen = int(np.argmax(np.append(level[low[-1] :] > _STRETCHED, True)))
     start, stop = max(int(low[-1]) - max(risen, 4), 0), int(low[-1]) + risen
     feet = rows["foot"][start:stop]
-    if len(feet) < 4 or np.isnan(feet).mean() > _MOST_HIDDEN or np.isnan(feet[0]):
+    if (
+        len(feet) < 4
+        or np.count_nonzero(np.isnan(feet)) / len(feet) > _MOST_HIDDEN
+        or np.isnan(feet[0])
+    ):
         return None
     so_far = np.fmin.accumulate(feet)
     refilled = (feet > so_far + 1) & (so_far < _THIN_NECK * rows["diameter"][start])
     follows = int(refilled.argmax()) if refilled.any() else len(rows)
-    least = int(np.nanargmin(feet[:follows]))
-    widest = np.nanmax(feet[: least + 1])
+    least = int(so_far[:follows].argmin())
+    widest = np.fmax.reduce(feet[: least + 1])
     if feet[least] > min(_NECK * rows["diameter"][start + least], _NARROWED * widest):
         return None
     if np.isnan(feet[max(least - 3, 0) : least + 1]).any():
@@ -130,7 +152,7 @@ def narrowest(rows: Records, index: int) -> int | None:
     later = rows[start + least :]
     up = later["top"] < later["top"][0] - _FIRST_RISE * later["diameter"][0]
     later = later[: 2 + int(up.argmax())]
-    pace = (later["top"][0] - later["top"][-1]) / max(np.ptp(later["frame"]), 1)
+    pace = (later["top"][0] - later["top"][-1]) / max(later["frame"][-1] - later["frame"][0], 1)
     if pace < _LEAVING_PACE * free_speed(rows, index)[1]:
         return None  # it stayed
     first = max(start + least - 2, 0)

@@ -65,9 +65,8 @@ class Life:
     @property
     def attached(self) -> Records:
         """The detections on the wall."""
-        return self.rows[
-            : np.searchsorted(self.rows["frame"], self.frame + (self.fate == "still_there"))
-        ]
+        end = self.frame + (self.fate == "still_there")
+        return self.rows[: self.rows["frame"].searchsorted(end)]
 
 
 def find_lives(tracks: list[Track], frames: int, min_diameter: float) -> list[Life]:
@@ -176,7 +175,7 @@ def fate_on_wall(track: Track, rows: Records, frames: int) -> str:
 
 def _seen_leaving(life: Life) -> bool:
     around = life.rows[max(life.clear - 2, 0) : life.clear + 2]
-    if life.clear == 0 or not around["alone"].all() or np.ptp(around["frame"]) > 4:
+    if life.clear == 0 or not around["alone"].all() or around["frame"][-1] - around["frame"][0] > 4:
         return False
     # A gap that opens by more than the bubble moved had been filled by the next one.
     before, after = life.rows[life.clear - 1 : life.clear + 1]

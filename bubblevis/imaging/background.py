@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from bubblevis._utils.arrays import Floats, Image, Ints, Mask, Points, Records
 from bubblevis._utils.jit import kernel
+from bubblevis._utils.rows import median
 from bubblevis.imaging.polygons import normal, row_span
 from bubblevis.imaging.spread import Lighting, Spread, sorted_values
 
@@ -113,14 +114,9 @@ def uncover(
             if 0.3 * count < times[y, x] < count - 2:
                 shown = 0
                 for i in range(count):
-                    if not covers[y, x] >> np.uint64(i) & np.uint64(1):
-                        at, value = shown, samples[i, y, x] / gains[i]
-                        while at and values[at - 1] > value:
-                            values[at] = values[at - 1]
-                            at -= 1
-                        values[at] = value
-                        shown += 1
-                background[y, x] = (values[shown // 2] + values[(shown - 1) // 2]) / 2
+                    values[shown] = samples[i, y, x] / gains[i]
+                    shown += not covers[y, x] >> np.uint64(i) & np.uint64(1)
+                background[y, x] = median(values[:shown])
     unseen: Mask = times >= count - 2
     return unseen
 

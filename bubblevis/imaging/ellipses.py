@@ -75,28 +75,33 @@ def fit(
     It may stray from where it starts by about ``place`` and ``size`` pixels, and ``shape`` in
     stretch, so what a short arc leaves open keeps its earlier value.
     """
-    work = np.empty((7, 6))
-    prior, slopes = work[5], work[6]
+    work, terms = np.empty((6, 6)), np.empty((7, len(chosen)))
+    prior = work[5]
     for k in range(5):
         prior[k] = ellipse[k]
     for round_ in range(4):
-        for j in range(5):
-            for k in range(6):
-                work[j, k] = 0.0
-            work[j, j] = 1 / (place if j < 2 else size if j == 2 else shape) ** 2
-            work[j, 5] = work[j, j] * (prior[j] - ellipse[j])
-        slack = (0.4 + 0.03 * ellipse[2]) * (1.0 if round_ > 1 else 3.0)
-        for i in chosen:
-            u, v = points[i, 0] - ellipse[0], points[i, 1] - ellipse[1]
-            gu, gv = (1 + ellipse[3]) * u + ellipse[4] * v, ellipse[4] * u + (1 - ellipse[3]) * v
+        x, y, radius, e1, e2 = ellipse[0], ellipse[1], ellipse[2], ellipse[3], ellipse[4]
+        slack = (0.4 + 0.03 * radius) * (1.0 if round_ > 1 else 3.0)
+        for n in range(len(chosen)):
+            u, v = points[chosen[n], 0] - x, points[chosen[n], 1] - y
+            gu, gv = (1 + e1) * u + e2 * v, e2 * u + (1 - e1) * v
             reach = math.sqrt(u * gu + v * gv) + 1e-9
-            slopes[0], slopes[1], slopes[2] = gu / reach, gv / reach, 1.0
-            slopes[3], slopes[4] = (v * v - u * u) / (2 * reach), -u * v / reach
-            slopes[5] = reach - ellipse[2]
-            weight = 4 / (1 + (slopes[5] / slack) ** 2)
-            for j in range(5):
-                for k in range(6):
-                    work[j, k] += weight * slopes[j] * slopes[k]
+            over = 1 / reach
+            # The miss's slope by each of the five numbers, the miss itself, and its weight.
+            terms[0, n], terms[1, n], terms[2, n] = gu * over, gv * over, 1.0
+            terms[3, n], terms[4, n] = 0.5 * (v * v - u * u) * over, -u * v * over
+            terms[5, n] = reach - radius
+            terms[6, n] = 4 * slack**2 / (slack**2 + (reach - radius) ** 2)
+        for j in range(5):
+            s0 = s1 = s2 = s3 = s4 = s5 = 0.0
+            for n in range(len(chosen)):
+                w = terms[6, n] * terms[j, n]
+                s0, s1, s2 = s0 + w * terms[0, n], s1 + w * terms[1, n], s2 + w
+                s3, s4, s5 = s3 + w * terms[3, n], s4 + w * terms[4, n], s5 + w * terms[5, n]
+            row, hold = work[j], 1 / (place if j < 2 else size if j == 2 else shape) ** 2
+            row[0], row[1], row[2], row[3], row[4] = s0, s1, s2, s3, s4
+            row[j] += hold
+            row[5] = s5 + hold * (prior[j] - ellipse[j])
         for j in range(5):
             for other in range(5):
                 if other != j:

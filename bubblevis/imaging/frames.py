@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
+
+from bubblevis._utils.cores import cores
 
 S = TypeVar("S", bound=np.generic)
 F = TypeVar("F", bound=np.floating)
@@ -29,8 +30,7 @@ class Frames(Protocol):
 
 def thread_count(asked: int | None) -> int:
     """By default one for each core that the process may use, up to eight."""
-    allowed = getattr(os, "sched_getaffinity", None)
-    return asked or min(len(allowed(0)) if allowed else os.cpu_count() or 1, 8)
+    return asked or min(cores(), 8)
 
 
 class Upright:

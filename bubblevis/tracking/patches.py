@@ -89,18 +89,19 @@ def _follow(
     """Go on until ``out`` is nearly full. ``state`` is the frame, count and last id."""
     table, points, kinds, starts = data
     frame, count, last_id = state[0], state[1], state[2]
-    members = np.empty(len(bubbles), np.int64)
+    members, nexts = np.empty(len(bubbles), np.int64), np.empty(len(bubbles), np.int64)
     written = 0
     while frame < len(starts) - 1 and written + len(bubbles) <= len(out):
         patches = table[starts[frame] : starts[frame + 1]]
         _claim(bubbles[:count], patches, points)
-        known = count
+        # Each patch's members, as a chain. The last place is for the bubbles that have no patch.
+        firsts = np.full(len(patches) + 1, -1)
+        for m in range(count - 1, -1, -1):
+            nexts[m], firsts[bubbles[m].patch] = firsts[bubbles[m].patch], m
         for b in range(len(patches)):
-            n = 0
-            for m in range(known):
-                if bubbles[m].patch == b:
-                    members[n] = m
-                    n += 1
+            n, m = 0, firsts[b]
+            while m >= 0:
+                members[n], n, m = m, n + 1, nexts[m]
             at = slice(patches[b].start, patches[b].start + patches[b].count)
             count = _resolve(
                 patches[b], b, points[at], kinds[at], bubbles, members[:n], count, anchors, split
@@ -140,24 +141,34 @@ def _follow(
 @kernel
 def _claim(bubbles: Records, patches: Records, points: Points) -> None:
     """Give each bubble the patch that covers most of where it should be, or a like one nearby."""
-    taken = np.zeros(len(patches), np.bool_)
+    taken, boxes = np.zeros(len(patches), np.bool_), np.empty((4, len(patches)))
+    for b in range(len(patches)):
+        patch = patches[b]
+        boxes[0, b], boxes[1, b], boxes[2, b], boxes[3, b] = (
+            patch.left,
+            patch.top,
+            patch.right,
+            patch.bottom,
+        )
+    near, probes = np.empty(len(patches), np.bool_), np.empty((2, len(_PROBES)))
     for bubble in bubbles:
         predict(bubble)
         ellipse = bubble.ellipse
         across, down = half_size(ellipse)
+        x, y, tried = ellipse[0], ellipse[1], 0
         for b in range(len(patches)):
-            patch = patches[b]
-            if patch.left > ellipse[0] + across or patch.right < ellipse[0] - across:
+            beside = (boxes[0, b] > x + across) | (boxes[2, b] < x - across)
+            near[b] = not (beside | (boxes[1, b] > y + down) | (boxes[3, b] < y - down))
+        for k in range(len(_PROBES)):
+            x, y = point_at(ellipse, _PROBES[k, 0], _PROBES[k, 1])
+            probes[0, tried], probes[1, tried] = x, y
+            tried += height_above(bubble.ground, x, y) > 0
+        for b in range(len(patches)):
+            if not near[b]:
                 continue
-            if patch.top > ellipse[1] + down or patch.bottom < ellipse[1] - down:
-                continue
-            outline = points[patch.start : patch.start + patch.count]
-            inside = tried = 0
-            for k in range(len(_PROBES)):
-                x, y = point_at(ellipse, _PROBES[k, 0], _PROBES[k, 1])
-                if height_above(bubble.ground, x, y) > 0:
-                    tried += 1
-                    inside += contains(outline, x, y)
+            outline, inside = points[patches[b].start : patches[b].start + patches[b].count], 0
+            for k in range(tried):
+                inside += contains(outline, probes[0, k], probes[1, k])
             cover = inside / max(tried, 1)
             if cover > max(
                 bubble.cover, _RECLAIMED if bubble.missed > _MISSING_FRAMES else _CLAIMED
@@ -171,10 +182,10 @@ def _claim(bubbles: Records, patches: Records, points: Points) -> None:
         radius = bubble.ellipse[2]
         best = 2 + (_REACH_YOUNG if bubble.age < 3 else _REACH) * radius + abs(bubble.speed[1])
         for b in range(len(patches)):
-            size = math.sqrt(patches[b].area / math.pi) / radius
-            distance = math.hypot(
-                patches[b].x - bubble.ellipse[0], patches[b].y - bubble.ellipse[1]
-            )
+            right, down = patches[b].x - bubble.ellipse[0], patches[b].y - bubble.ellipse[1]
+            if abs(right) > best or abs(down) > best:
+                continue
+            size, distance = math.sqrt(patches[b].area / math.pi) / radius, math.hypot(right, down)
             alike = _SMALLEST < size < _LARGEST or (distance < radius + 1 and not bubble.free)
             if alike and distance < best and not taken[b]:
                 best, bubble.patch = distance, b

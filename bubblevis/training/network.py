@@ -91,14 +91,10 @@ class _Ring(nn.Module):
         rays = torch.arange(RAYS)
         self.apart = (rays - rays[:, None]) % RAYS
         away = torch.minimum(rays, RAYS - rays)
-        start = torch.stack(
-            [torch.exp(-away / reach) for reach in torch.logspace(-1, 1.5, filters)]
-        )
+        start = torch.exp(-away / torch.logspace(-1, 1.5, filters)[:, None])
         self.filters = nn.Parameter(start / start.sum(dim=1, keepdim=True))
-        self.spread, self.bias = (
-            nn.Linear(width, filters * hidden, False),
-            nn.Parameter(torch.zeros(hidden)),
-        )
+        self.spread = nn.Linear(width, filters * hidden, False)
+        self.bias = nn.Parameter(torch.zeros(hidden))
         self.back = nn.Linear(hidden, width, False)
 
     def forward(self, x: Tensor) -> Tensor:

@@ -12,9 +12,10 @@ import numpy as np
 
 from bubblevis._utils.arrays import Floats, Image
 from bubblevis._utils.jit import kernel, lean_kernel
+from bubblevis._utils.rows import deviation, mean
 from bubblevis.segmentation.learned.detection import DIAMETER, RADIUS, Bubble, Bubbles, resize
 from bubblevis.segmentation.learned.encoding import RAYS
-from bubblevis.segmentation.learned.strips import deviation, mean, read_strip
+from bubblevis.segmentation.learned.strips import read_strip
 
 #: A look has this many samples along each ray, of which this many lie inside the outline.
 _SAMPLES, _INSIDE = 14, 9

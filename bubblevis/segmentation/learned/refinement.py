@@ -12,11 +12,12 @@ import cv2
 import numpy as np
 
 from bubblevis._utils.arrays import Floats, Image, Mask
-from bubblevis._utils.jit import kernel, lean_kernel
+from bubblevis._utils.jit import kernel
+from bubblevis._utils.rows import deviation, median
 from bubblevis.segmentation.learned.detection import DIAMETER, RADIUS, Bubbles, X, Y, resize
 from bubblevis.segmentation.learned.encoding import LARGEST, NO_BACKGROUND, RAYS
 from bubblevis.segmentation.learned.model import Model
-from bubblevis.segmentation.learned.strips import deviation, read_roots, read_strip, spacing, unroll
+from bubblevis.segmentation.learned.strips import read_roots, read_strip, spacing, unroll
 
 #: Across a ghost's edge, the frame has less than this share of the background's contrast.
 _GHOSTLY = 0.35
@@ -97,7 +98,7 @@ def _to_plain_edge(bubbles: Bubbles, image: Image) -> None:
         for m in range(len(profile)):
             for k in range(len(light)):
                 change[m, k] = light[k, m] - light[k, -1]
-            profile[m] = _median(change[m])
+            profile[m] = median(change[m])
             deepest = m if abs(profile[m]) > abs(profile[deepest]) else deepest
         depth = profile[deepest]
         if not deviation(change[deepest]) < _EVEN * abs(depth):
@@ -125,18 +126,5 @@ def are_ghosts(bubbles: Bubbles, image: Image, background: Image) -> Mask:
         read_roots(background, bubbles[b], steps[b], _BESIDE + 1, strips[1])
         for k in range(RAYS):
             ratios[k] = deviation(strips[0, k]) / (deviation(strips[1, k]) + 1e-4)
-        ghosts[b] = _median(ratios) < _GHOSTLY
+        ghosts[b] = median(ratios) < _GHOSTLY
     return ghosts
-
-
-@lean_kernel
-def _median(values: Image) -> float:
-    """Of an even count. For so few, counting each one's rank is quicker than sorting."""
-    half, lower, upper = len(values) // 2, np.float32(np.inf), np.float32(np.inf)
-    for value in values:
-        rank = 0
-        for i in range(len(values)):
-            rank += values[i] <= value
-        lower = min(lower, value if rank >= half else lower)
-        upper = min(upper, value if rank > half else upper)
-    return float(lower + upper) / 2

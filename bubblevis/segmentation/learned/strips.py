@@ -6,6 +6,7 @@ import numpy as np
 
 from bubblevis._utils.arrays import Floats, Image
 from bubblevis._utils.jit import kernel, lean_kernel
+from bubblevis._utils.rows import deviation, mean
 from bubblevis.segmentation.learned.detection import DIAMETER, RADIUS, Bubble, Bubbles, X, Y
 from bubblevis.segmentation.learned.encoding import RAYS
 
@@ -94,21 +95,3 @@ def read_strip(image: Image, bubble: Bubble, step: float, inside: int, out: Imag
         upper = flat[at] + across * (flat[at + beside] - flat[at])
         lower = flat[at + below] + across * (flat[at + below + beside] - flat[at + below])
         values[i] = upper + ys[i] * (lower - upper)
-
-
-@lean_kernel
-def mean(values: Floats) -> float:
-    """Return the mean of a row."""
-    total = 0.0
-    for value in values:
-        total += value
-    return total / len(values)
-
-
-@lean_kernel
-def deviation(values: Floats) -> float:
-    """Return the standard deviation of a row."""
-    total = squares = 0.0
-    for i in range(len(values)):
-        total, squares = total + values[i], squares + np.float64(values[i]) ** 2
-    return float(max(squares / len(values) - (total / len(values)) ** 2, 0.0) ** 0.5)
