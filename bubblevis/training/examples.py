@@ -24,7 +24,6 @@ from bubblevis.segmentation.learned.encoding import (
     rays_of,
     white_level,
 )
-from bubblevis.segmentation.learned.model import shipped_model
 from bubblevis.segmentation.learned.strips import spacing, unroll
 from bubblevis.synthetic.glassy.chance import Chance
 from bubblevis.synthetic.glassy.stills import Still, render_still
@@ -86,12 +85,6 @@ def edge_examples(still: Still, chance: Chance) -> Examples:
     shifts = (true - bubbles)[:, RADIUS:] / spacing(bubbles)[:, None]
     behind = NO_BACKGROUND if background is None else background
     return unroll(bubbles, image, behind), shifts.astype(np.float32)
-
-
-def copied_edge_examples(still: Still, chance: Chance) -> Examples:
-    """Return such strips, and the shifts that the shipped network gives for them."""
-    strips, shifts = edge_examples(still, chance)
-    return strips, shipped_model().shifts(strips) if len(strips) else shifts
 
 
 def _roughened(x: float, y: float, radii: Floats, chance: Chance) -> tuple[Floats, Floats]:

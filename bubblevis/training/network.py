@@ -83,46 +83,6 @@ class EdgeNetwork(nn.Module):
         return shifts[..., 0]
 
 
-class _Ring(nn.Module):
-    """Lets each ray hear the others, through a few filters that run round the outline."""
-
-    def __init__(self, width: int, hidden: int, filters: int = 4) -> None:
-        super().__init__()
-        rays = torch.arange(RAYS)
-        self.apart = (rays - rays[:, None]) % RAYS
-        away = torch.minimum(rays, RAYS - rays)
-        start = torch.exp(-away / torch.logspace(-1, 1.5, filters)[:, None])
-        self.filters = nn.Parameter(start / start.sum(dim=1, keepdim=True))
-        self.spread = nn.Linear(width, filters * hidden, False)
-        self.bias = nn.Parameter(torch.zeros(hidden))
-        self.back = nn.Linear(hidden, width, False)
-
-    def forward(self, x: Tensor) -> Tensor:
-        mixing = self.filters.T[self.apart].reshape(RAYS, -1)
-        heard = mixing @ self.spread(x).reshape(-1, mixing.shape[1], self.back.in_features)
-        changed: Tensor = x + self.back(torch.relu(heard + self.bias))
-        return changed
-
-
-class QuickEdgeNetwork(nn.Module):
-    """A smaller network that is taught to answer as `EdgeNetwork` does."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.local = nn.Sequential(_layer(2, 16, 3, 2), _layer(16, 16))
-        self.each_ray = nn.Sequential(nn.Linear(16 * SAMPLES // 2, 64), nn.ReLU())
-        self.around = nn.Sequential(*(_Ring(64, 32) for _ in range(3)))
-        self.head = nn.Linear(64, 1)
-
-    def forward(self, x: Tensor) -> Tensor:
-        x = self.local(x.contiguous(memory_format=torch.channels_last) if self.training else x)
-        x = self.each_ray(x.permute(0, 2, 3, 1).reshape(-1, RAYS, 16 * SAMPLES // 2)).float()
-        x = self.around(x)
-        with torch.autocast("cpu", enabled=False):
-            shifts: Tensor = self.head(x)
-        return shifts[..., 0]
-
-
 def export(network: nn.Module, example: Tensor, path: Path) -> None:
     """Write an ONNX file for inputs of any number and size, with the weights stored in 16 bits."""
     stream = io.BytesIO()

@@ -1,6 +1,6 @@
-"""Train one of the shipped networks, on rendered pictures alone.
+"""Train one of the two shipped networks, on rendered pictures alone.
 
-python -m bubblevis.training.pretrain bubbles|edges|edges-quick FOLDER [--steps N] [--start FILE]
+python -m bubblevis.training.pretrain bubbles|edges FOLDER [--steps N] [--start CHECKPOINT]
 
 FOLDER gets a checkpoint and an ONNX file now and then. Run it again to go on from there.
 """
@@ -16,15 +16,14 @@ import torch
 from torch.optim.swa_utils import AveragedModel, get_ema_multi_avg_fn
 from torch.utils.data import DataLoader
 
-from bubblevis.training.examples import Batches, cell_examples, copied_edge_examples, edge_examples
-from bubblevis.training.network import BubbleNetwork, EdgeNetwork, QuickEdgeNetwork, export
+from bubblevis.training.examples import Batches, cell_examples, edge_examples
+from bubblevis.training.network import BubbleNetwork, EdgeNetwork, export
 from bubblevis.training.targets import cell_losses, edge_losses
 
 #: Each network with its examples, its losses, the pictures rendered for a step, and its steps.
 _PARTS: dict[str, Any] = {
     "bubbles": (BubbleNetwork, cell_examples, cell_losses, 3, 18_000),
     "edges": (EdgeNetwork, edge_examples, edge_losses, 1, 12_000),
-    "edges-quick": (QuickEdgeNetwork, copied_edge_examples, edge_losses, 1, 30_000),
 }
 _WARM_UP, _SAVE_EVERY = 200, 500
 _FIRST_PICTURES = 640

@@ -1,8 +1,8 @@
-"""Make the 8-bit copy of the network that finds bubbles, which recordings use.
+"""Make the 8-bit copies of the two networks, which recordings use.
 
-python -m bubblevis.training.quantize BUBBLES.onnx OUT.onnx
+python -m bubblevis.training.quantize bubbles|edges FOLDER
 
-The range of each layer is measured on rendered pictures alone.
+It reads NAME.onnx in FOLDER, and writes NAME-8bit.onnx beside it.
 """
 
 from __future__ import annotations
@@ -14,11 +14,14 @@ from pathlib import Path
 import numpy as np
 import onnx
 from numpy.typing import NDArray
-from onnxruntime.quantization import QuantType, quantize_static
+from onnxruntime.quantization import QuantType, quantize_dynamic, quantize_static
 
 from bubblevis.synthetic.glassy.chance import Chance
 from bubblevis.synthetic.glassy.stills import render_still
 from bubblevis.training.examples import cell_examples
+
+#: The range of each layer is measured on so many rendered pictures, and on nothing else.
+_PICTURES = 64
 
 
 class _Pictures:
@@ -32,21 +35,25 @@ class _Pictures:
         return next(({"input": each} for each in self._inputs), None)
 
 
-def quantize(source: Path, out: Path, pictures: int = 64) -> None:
-    """Write the network of ``network.export`` with 8-bit layers."""
-    model = onnx.load(source)
+def quantize(name: str, folder: Path) -> None:
+    """Write a network of ``network.export`` with 8-bit layers."""
+    model, out = onnx.load(folder / f"{name}.onnx"), folder / f"{name}-8bit.onnx"
     _widen_weights(model.graph)
-    last = [node.name for node in model.graph.node if node.op_type == "Conv"][-1]
-    with tempfile.TemporaryDirectory() as folder:
-        onnx.save(model, plain := Path(folder) / "plain.onnx")
+    # With all 8 bits, sums overflow on processors that lack VNNI.
+    options = {"per_channel": True, "reduce_range": True}
+    with tempfile.TemporaryDirectory() as scratch:
+        onnx.save(model, plain := Path(scratch) / "plain.onnx")
+        if name == "edges":  # its few filters are no quicker in 8 bits
+            quantize_dynamic(plain, out, op_types_to_quantize=["MatMul"], **options)
+            return
+        last = [node.name for node in model.graph.node if node.op_type == "Conv"][-1]
         quantize_static(
             plain,
             out,
-            _Pictures(pictures),
-            per_channel=True,
-            reduce_range=True,  # with all 8 bits, sums overflow on processors that lack VNNI
+            _Pictures(_PICTURES),
             activation_type=QuantType.QUInt8,
             nodes_to_exclude=[last],  # it would round the radii to 2 %
+            **options,
         )
 
 
@@ -62,6 +69,6 @@ def _widen_weights(graph: onnx.GraphProto) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("source", type=Path)
-    parser.add_argument("out", type=Path)
+    parser.add_argument("name", choices=("bubbles", "edges"))
+    parser.add_argument("folder", type=Path)
     quantize(**vars(parser.parse_args()))

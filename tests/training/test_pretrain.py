@@ -21,7 +21,7 @@ def test_the_targets_decode_to_the_outlines_that_made_them():
 
 
 def test_training_goes_on_from_its_checkpoint_and_exports_what_it_learnt(tmp_path):
-    for name, steps in (("edges", 1), ("edges-quick", 1), ("bubbles", 1), ("bubbles", 2)):
+    for name, steps in (("edges", 1), ("bubbles", 1), ("bubbles", 2)):
         pretrain(name, tmp_path, steps, seed=1, rate=1e-3, start=None)
     saved = torch.load(tmp_path / "bubbles.pt")
     assert saved["step"] == saved["mean"]["n_averaged"] == 2

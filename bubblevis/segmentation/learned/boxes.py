@@ -31,15 +31,13 @@ def boxes_round(asked: Mask, shape: tuple[int, int], scale: int, margin: int) ->
                 new[0], new[1], new[2], new[3] = y, start, y + 1, x
                 count = _join(boxes, count, scale, margin)
             x += 1
+    # On one grid of blocks, a bubble that stands still is drawn alike in every frame.
+    block, reach = BLOCK * scale, margin * scale
     for box in boxes[:count]:
         for axis in range(2):
-            start, stop = box[axis] * STRIDE, box[axis + 2] * STRIDE
-            block, cell = BLOCK * scale, STRIDE * scale
-            # It starts on a cell of the reduced picture, so it may be half a cell off centre.
-            side = -(-(stop - start + 2 * margin * scale + cell - STRIDE) // block) * block
-            first = (start + stop - side + cell) // 2 // cell * cell
-            first = max(min(first, shape[axis] - side), 0)
-            box[axis], box[axis + 2] = first, min(first + side, shape[axis])
+            first, last = box[axis] * STRIDE - reach, box[axis + 2] * STRIDE + reach - 1
+            box[axis] = max(first // block * block, 0)
+            box[axis + 2] = min((last // block + 1) * block, shape[axis])
     return boxes[:count]
 
 
@@ -66,5 +64,5 @@ def _join(boxes: Ints, count: int, scale: int, margin: int) -> int:
 
 @lean_kernel
 def _cost(rows: int, columns: int, scale: int, margin: int) -> float:
-    added = 2 * margin + BLOCK / 2
+    added = 2 * margin + BLOCK - STRIDE / scale
     return (rows * STRIDE / scale + added) * (columns * STRIDE / scale + added) + _START_PX

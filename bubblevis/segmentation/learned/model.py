@@ -82,7 +82,7 @@ def shipped_model() -> Model:
 @cache
 def quick_model() -> Model:
     """Return the shipped networks as recordings use them: in 8 bits, unless there is a GPU."""
-    return shipped_model() if gpus() else Model(_shipped("bubbles-8bit"), _shipped("edges"))
+    return shipped_model() if gpus() else Model(_shipped("bubbles-8bit"), _shipped("edges-8bit"))
 
 
 def load_model(path: str | os.PathLike[str] | None) -> Model:

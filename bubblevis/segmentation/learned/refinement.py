@@ -26,8 +26,8 @@ _GHOSTLY = 0.35
 _EVEN, _PLAIN_STEP, _CLOSE = 0.25, 0.3, 0.011
 #: Both look at this many samples on either side of the outline.
 _BESIDE = 10
-#: A second round mends an outline that began further off than this many samples (RMS).
-_FAR_OFF = 1.0
+#: A second round mends outlines that began far off.
+_ROUNDS = 2
 #: No strip reaches further from its bubble's centre than this many of its longest radii.
 _REACH = 1.6
 
@@ -67,24 +67,19 @@ def _halved(pictures: list[Image], bubbles: Bubbles, times: int) -> tuple[Floats
 
 def _fit(model: Model, bubbles: Bubbles, image: Image, background: Image) -> None:
     image, background = np.ascontiguousarray(image), np.ascontiguousarray(background)
-    far = _widen(bubbles, model.shifts(unroll(bubbles, image, background))) > _FAR_OFF
-    if len(again := bubbles[far]):
-        _widen(again, model.shifts(unroll(again, image, background)))
-        bubbles[far] = again
+    for _ in range(_ROUNDS):
+        _widen(bubbles, model.shifts(unroll(bubbles, image, background)))
     _to_plain_edge(bubbles, image)
 
 
 @kernel
-def _widen(bubbles: Bubbles, shifts: Image) -> Floats:
-    """Move each ray by so many samples, and return how many that was for each bubble (RMS)."""
-    steps, moved = spacing(bubbles), np.zeros(len(bubbles))
+def _widen(bubbles: Bubbles, shifts: Image) -> None:
+    """Move each ray by so many samples."""
+    steps = spacing(bubbles)
     for b in range(len(bubbles)):
         for k in range(RAYS):
             bubbles[b, RADIUS + k] += shifts[b, k] * steps[b]
-            moved[b] += shifts[b, k] ** 2 / RAYS
-        moved[b] **= 0.5
         resize(bubbles[b])
-    return moved
 
 
 @kernel
