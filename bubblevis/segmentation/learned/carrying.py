@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bubblevis._utils.arrays import Floats, Image, Ints, Mask
-from bubblevis._utils.jit import kernel
+from bubblevis._utils.jit import kernel, lean_kernel
 from bubblevis.segmentation.learned.alignment import align, looks
 from bubblevis.segmentation.learned.detection import (
     CONFIDENCE,
@@ -23,6 +23,7 @@ from bubblevis.segmentation.learned.detection import (
     LEAST_REDUCED,
     RADIUS,
     SAME,
+    Bubble,
     Bubbles,
     X,
     Y,
@@ -54,8 +55,9 @@ _OFF_PACE, _OFF_PLACE = 0.05, 0.015
 _STRONGER, _CLUTTER_REACH = 1.5, 3
 #: It may be a bubble if it fills this share of a square as large as that scale's smallest bubble.
 _FILLED = 0.3
-#: A bubble of more pixels than this is left to the next smaller picture.
-_FINEST = 48.0
+#: A bubble of more pixels than this is left to the next smaller picture, and one of fewer than
+#: the second to the next larger.
+_FINEST, _COARSEST = 48.0, 22.0
 #: The network is given this many pixels round the cells that it is asked about.
 _MARGIN = 16
 #: The change that a bubble makes reaches this share of its radius, and these pixels, beyond it.
@@ -155,10 +157,7 @@ def _votes(model: Model, picture: Picture, new: Mask, expected: Bubbles) -> Bubb
     """
     votes = [expected[:0]]
     for scale in reversed(scales(picture.image.shape)):
-        asked, sizes = _large_enough(new, scale), expected[:, DIAMETER] / scale
-        suited = (sizes < _FINEST) & (sizes > 0.9 * LEAST_REDUCED * (scale > 1))
-        if suited.any():
-            asked |= _cells_of(expected[suited], new.shape) & (picture.change > 1)
+        asked = _asked(new, picture.change, expected, scale)
         if not asked.any():
             continue
         votes.append(votes_at(model, picture.image, picture.background, scale, asked, _MARGIN))
@@ -169,13 +168,35 @@ def _votes(model: Model, picture: Picture, new: Mask, expected: Bubbles) -> Bubb
     return np.concatenate(votes)
 
 
-def _large_enough(cells: Mask, scale: float) -> Mask:
-    """Keep the cells that fill enough of their surroundings to be a bubble of this scale."""
+@kernel
+def _asked(new: Mask, change: Image, expected: Bubbles, scale: float) -> Mask:
+    """Return the cells that may hold a bubble of this scale.
+
+    Those are the changed ones of the expected bubbles that suit it, and the new ones that fill
+    enough of their surroundings and belong to no smaller bubble.
+    """
+    suited, smaller = np.zeros(new.shape, np.bool_), np.zeros(new.shape, np.bool_)
+    for bubble in expected:
+        size = bubble[DIAMETER] / scale
+        if size < _FINEST:
+            _mark(bubble, smaller if scale > 1 and size < _COARSEST else suited)
+    rows, columns = new.shape
     side = 3 if scale == 1 else round(LEAST_REDUCED * scale / STRIDE)
-    if np.count_nonzero(cells) < _FILLED * side**2:
-        return np.zeros_like(cells)
-    counts = cv2.boxFilter(cells.view(np.uint8), cv2.CV_16U, (side, side), normalize=False)
-    return np.asarray(cells & (counts >= _FILLED * side**2))
+    totals = np.zeros((rows + 1, columns + 1), np.int32)  # of the cells above and to the left
+    for y in range(rows):
+        count = 0
+        for x in range(columns):
+            count += new[y, x] & ~smaller[y, x]
+            totals[y + 1, x + 1] = totals[y, x + 1] + count
+    for y in range(rows):
+        above, below = totals[max(y - side // 2, 0)], totals[min(y + (side + 1) // 2, rows)]
+        for x in range(columns):
+            suited[y, x] &= change[y, x] > 1
+            if new[y, x] and not smaller[y, x]:
+                left, right = max(x - side // 2, 0), min(x + (side + 1) // 2, columns)
+                count = below[right] - below[left] - above[right] + above[left]
+                suited[y, x] |= count >= _FILLED * side**2
+    return suited
 
 
 def _unpaired(first: Seen, last: Seen, pairs: Ints) -> Bubbles:
@@ -222,16 +243,21 @@ def _overlapping(bubbles: Bubbles, others: Bubbles, least: float) -> Ints:
 
 @kernel
 def _cells_of(bubbles: Bubbles, shape: tuple[int, int]) -> Mask:
-    """Mark the cells in each bubble, and those that its blurred edge reaches."""
     cells = np.zeros(shape, np.bool_)
     for bubble in bubbles:
-        x, y = (bubble[X] + 0.5) / STRIDE - 0.5, (bubble[Y] + 0.5) / STRIDE - 0.5
-        radii = ((1 + _HALO) * bubble[RADIUS:] + _HALO_PX) / STRIDE
-        inner, reach = radii.min(), radii.max()
-        for v in range(max(math.ceil(y - reach), 0), min(int(y + reach) + 1, shape[0])):
-            for u in range(max(math.ceil(x - reach), 0), min(int(x + reach) + 1, shape[1])):
-                away, edge = math.sqrt((u - x) ** 2 + (v - y) ** 2), inner
-                if inner <= away < reach:
-                    edge = radii[nearest_ray(u - x, v - y)]
-                cells[v, u] |= away < edge
+        _mark(bubble, cells)
     return cells
+
+
+@lean_kernel
+def _mark(bubble: Bubble, cells: Mask) -> None:
+    """Mark the cells in a bubble, and those that its blurred edge reaches."""
+    x, y = (bubble[X] + 0.5) / STRIDE - 0.5, (bubble[Y] + 0.5) / STRIDE - 0.5
+    radii, wider, beyond = bubble[RADIUS:], (1 + _HALO) / STRIDE, _HALO_PX / STRIDE
+    inner, reach = wider * min(radii) + beyond, wider * max(radii) + beyond
+    for v in range(max(math.ceil(y - reach), 0), min(int(y + reach) + 1, cells.shape[0])):
+        for u in range(max(math.ceil(x - reach), 0), min(int(x + reach) + 1, cells.shape[1])):
+            away, edge = math.sqrt((u - x) ** 2 + (v - y) ** 2), inner
+            if inner <= away < reach:
+                edge = wider * radii[nearest_ray(u - x, v - y)] + beyond
+            cells[v, u] |= away < edge
