@@ -40,6 +40,9 @@ _RAGGED = 1.5
 #: An edge is the static picture's if the background beyond it has less than this share of light.
 _STATIC_EDGE = 0.6
 
+#: The values of a map that the processor fetches together.
+_CACHE_LINE = 16
+
 #: Working memory: four flat planes, the marks, a row of pixels, an outline as traced and as evenly
 #: spaced, and sums along it.
 Work = tuple[Image, Ints, Ints, Points, Points, Floats]
@@ -138,6 +141,12 @@ def _opacity(
     background, darker, brighter, floor, _ = maps
     height, width = opacity.shape
     count, scale = width - 2 * PAD, np.float32(1 / gain)
+    # A small box waits for the memory at every row, unless all its rows are asked for at once.
+    fetched = np.float32(0)
+    for y in range(top, top + height - 2 * PAD):
+        for x in range(left, left + count, _CACHE_LINE):
+            fetched += background[y, x] + darker[y, x] + floor[y, x]
+    opacity[0, 0] = fetched  # or the compiler would drop the loop
     for v in range(height):
         whole = opacity[v]
         if not PAD <= v < height - PAD:
