@@ -60,7 +60,15 @@ def watched_pixels(shape: tuple[int, ...], settings: VisionSettings) -> Mask:
 
 def in_view(points: Points, watched: Mask) -> Mask:
     """Tell which (x, y) points are on watched pixels, other than the picture's outermost."""
-    pixels = points.round().astype(int)
-    x, y = pixels[..., 0], pixels[..., 1]
-    inside = (x > 0) & (y > 0) & (x < watched.shape[1] - 1) & (y < watched.shape[0] - 1)
-    return np.asarray(inside & watched[y * inside, x * inside])
+    flat = np.ascontiguousarray(points, np.float64).reshape(-1, 2)
+    return _in_view(flat, np.ascontiguousarray(watched)).reshape(points.shape[:-1])
+
+
+@kernel
+def _in_view(points: Points, watched: Mask) -> Mask:
+    shown = np.zeros(len(points), np.bool_)
+    for i in range(len(points)):
+        x, y = np.rint(points[i, 0]), np.rint(points[i, 1])
+        if 0 < x < watched.shape[1] - 1 and 0 < y < watched.shape[0] - 1:
+            shown[i] = watched[int(y), int(x)]
+    return shown

@@ -6,7 +6,7 @@ import pytest
 from scipy import ndimage
 
 from bubblevis._utils import rows
-from bubblevis.segmentation.learned import encoding, refinement, strips
+from bubblevis.segmentation.learned import carrying, encoding, refinement, strips
 from bubblevis.segmentation.learned.boxes import boxes_round
 from bubblevis.segmentation.learned.detection import DIAMETER, RADIUS
 from bubblevis.segmentation.learned.encoding import ANGLES, BLOCK, RAYS, STRIDE
@@ -74,6 +74,13 @@ def test_boxes_hold_each_cell_with_its_margin_in_whole_blocks(random, scale, sha
     first, last = (corners - 16 * scale).clip(0), np.minimum(corners + STRIDE + 16 * scale, shape)
     held = ((starts <= first) & (stops >= last)).all(axis=2)
     assert held.any(axis=1).all() and held.any(axis=0).all()
+
+
+@pytest.mark.parametrize("side", [3, 9, 18, 72])
+def test_cells_that_fill_their_surroundings(random, side):
+    cells = random.random((30, 41)) < np.linspace(0, 1, 41)
+    counts = ndimage.correlate(cells.astype(int), np.ones((side, side), int), mode="constant")
+    assert np.array_equal(carrying._filled(cells, side), cells & (counts >= 0.3 * side**2))
 
 
 def test_distant_changes_get_boxes_of_their_own_and_close_ones_share():

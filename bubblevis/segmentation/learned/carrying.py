@@ -175,28 +175,31 @@ def _asked(new: Mask, change: Image, expected: Bubbles, scale: float) -> Mask:
     Those are the changed ones of the expected bubbles that suit it, and the new ones that fill
     enough of their surroundings and belong to no smaller bubble.
     """
-    suited, smaller = np.zeros(new.shape, np.bool_), np.zeros(new.shape, np.bool_)
+    asked, smaller = np.zeros(new.shape, np.bool_), np.zeros(new.shape, np.bool_)
     for bubble in expected:
         size = bubble[DIAMETER] / scale
         if size < _FINEST:
-            _mark(bubble, smaller if scale > 1 and size < _COARSEST else suited)
-    rows, columns = new.shape
+            _mark(bubble, smaller if scale > 1 and size < _COARSEST else asked)
     side = 3 if scale == 1 else round(LEAST_REDUCED * scale / STRIDE)
-    totals = np.zeros((rows + 1, columns + 1), np.int32)  # of the cells above and to the left
-    for y in range(rows):
-        count = 0
-        for x in range(columns):
-            count += new[y, x] & ~smaller[y, x]
-            totals[y + 1, x + 1] = totals[y, x + 1] + count
-    for y in range(rows):
-        above, below = totals[max(y - side // 2, 0)], totals[min(y + (side + 1) // 2, rows)]
-        for x in range(columns):
-            suited[y, x] &= change[y, x] > 1
-            if new[y, x] and not smaller[y, x]:
-                left, right = max(x - side // 2, 0), min(x + (side + 1) // 2, columns)
-                count = below[right] - below[left] - above[right] + above[left]
-                suited[y, x] |= count >= _FILLED * side**2
-    return suited
+    return (asked & (change > 1)) | _filled(new & ~smaller, side)
+
+
+@kernel
+def _filled(cells: Mask, side: int) -> Mask:
+    """Keep the cells that fill enough of a square of this side round them."""
+    rows, columns = cells.shape
+    kept, counts = np.zeros(cells.shape, np.bool_), np.zeros(columns, np.int32)
+    for y in range(-side, rows):
+        for row, sign in ((y + (side - 1) // 2, 1), (y - side // 2 - 1, -1)):
+            for x in range(columns if 0 <= row < rows else 0):
+                counts[x] += sign * cells[row, x]
+        for x in range(columns if y >= 0 else 0):
+            if cells[y, x]:
+                count = 0
+                for u in range(max(x - side // 2, 0), min(x + (side + 1) // 2, columns)):
+                    count += counts[u]
+                kept[y, x] = count >= _FILLED * side**2
+    return kept
 
 
 def _unpaired(first: Seen, last: Seen, pairs: Ints) -> Bubbles:

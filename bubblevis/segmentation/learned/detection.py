@@ -91,11 +91,16 @@ def surest_first(bubbles: Bubbles) -> Bubbles:
     return np.asarray(bubbles[np.argsort(-bubbles[:, CONFIDENCE], kind="stable")])
 
 
+@kernel
 def polygons_of(bubbles: Bubbles) -> NDArray[np.float64]:
     """Return (bubbles, RAYS, 2) corners, clockwise, with the area of the smooth outlines."""
-    wedge = 2 * math.pi / RAYS
-    radii = bubbles[:, RADIUS:, None] * math.sqrt(wedge / math.sin(wedge))
-    return np.asarray(bubbles[:, None, X : Y + 1] + radii * DIRECTIONS)
+    wedge, corners = 2 * math.pi / RAYS, np.empty((len(bubbles), RAYS, 2))
+    for b in range(len(bubbles)):
+        for k in range(RAYS):
+            radius = bubbles[b, RADIUS + k] * math.sqrt(wedge / math.sin(wedge))
+            for axis in range(2):
+                corners[b, k, axis] = bubbles[b, X + axis] + radius * DIRECTIONS[k, axis]
+    return corners
 
 
 def scales(shape: tuple[int, ...], step: float = 2) -> list[float]:

@@ -26,7 +26,7 @@ from bubblevis.segmentation.learned.detection import (
     detect_in_still,
     polygons_of,
 )
-from bubblevis.segmentation.learned.encoding import white_level
+from bubblevis.segmentation.learned.encoding import RAYS, white_level
 from bubblevis.segmentation.learned.model import Model
 from bubblevis.segmentation.learned.picture import Picture
 from bubblevis.segmentation.learned.refinement import refine
@@ -130,8 +130,10 @@ class LearnedSegmenter:
 
 def _outlines(bubbles: Bubbles, watched: Mask, gain: float = 1.0) -> FrameOutlines:
     """Keep the bubbles that are centred on watched pixels, and mark what hides their edges."""
-    bubbles = bubbles[in_view(polygons_of(bubbles).mean(axis=1), watched)]
-    polygons, covered = polygons_of(bubbles), covered_corners(bubbles, SURE)
+    polygons = polygons_of(bubbles)
+    shown = in_view(polygons.sum(axis=1) / RAYS, watched)
+    bubbles, polygons = bubbles[shown], polygons[shown]
+    covered = covered_corners(bubbles, SURE)
     cut = ~in_view(polygons, watched)
     return FrameOutlines.of(
         list(polygons), bubbles[:, CONFIDENCE], cut=cut, covered=covered, gain=gain
