@@ -46,7 +46,7 @@ _POSSIBLE = 0.3
 #: A bubble under this many pixels has too short an edge to be fitted well, and is not carried.
 _LEAST_CARRIED = 20.0
 #: Two outlines may be one bubble if their places and sizes are within so many diameters.
-_FURTHEST, _RESIZED = 1.0, 0.25
+_FURTHEST, _RESIZED = 2.0, 0.25
 #: A carried outline holds if its look has this correlation with those of the other two.
 _ALIKE = 0.85
 #: Its underside must also keep to a steady pace: within this share of the way, or these diameters.

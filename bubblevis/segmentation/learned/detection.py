@@ -128,7 +128,7 @@ def votes_at(
     shape = height, width = image.shape
     if background is None or not model.uses_background:
         background = NO_BACKGROUND
-    pictures = np.ascontiguousarray(image), np.ascontiguousarray(background)
+    image, background = (np.ascontiguousarray(each, np.float32) for each in (image, background))
     boxes = [(0, 0, height, width)]
     if asked is not None:
         boxes = boxes_round(np.ascontiguousarray(asked), shape, round(scale), margin).tolist()
@@ -136,9 +136,10 @@ def votes_at(
         box = top, left, bottom, right
         size = max(round((right - left) / scale), 1), max(round((bottom - top) / scale), 1)
         if scale == 1:
-            planes = input_of_box(*pictures, box)
+            planes = input_of_box(image, background, box)
         else:
-            small, behind = (_reduced(each[top:bottom, left:right], size) for each in pictures)
+            part = np.s_[top:bottom, left:right]
+            small, behind = _reduced(image[part], size), _reduced(background[part], size)
             planes = input_of_box(small, behind, (0, 0, size[1], size[0]))
         cells = np.ascontiguousarray(model.cells(planes))
         found = _read_cells(cells, (right - left) / size[0], (bottom - top) / size[1])
