@@ -63,7 +63,7 @@ def network_input(
         np.ascontiguousarray(each, np.float32)
         for each in (image, NO_BACKGROUND if background is None else background)
     )
-    return input_of_box(image, background, (0, 0, *image.shape))
+    return input_of_box(image, background, (0, 0, image.shape[0], image.shape[1]))
 
 
 @kernel
