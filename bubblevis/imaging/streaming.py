@@ -60,15 +60,16 @@ def between_keys(
 
     def plan(pool: Executor) -> Iterator[Future[list[T]]]:
         first, between, count = pool.submit(key, frames[0]), [], len(frames)
+        # A span is handed out after the key beyond its own two, so that it seldom waits for them.
+        held: list[tuple[Future[K], list[Frame], Future[K] | None]] = []
         for index in range(1, count):
             if index % step and index < count - 1:
                 between.append(frames[index])
                 continue
-            # A span starts after both its keys have, so no thread waits for work that has none.
             last = pool.submit(key, frames[index])
-            yield pool.submit(job, first, between, last)
-            first, between = last, []
-        yield pool.submit(job, first, [], None)
+            yield from (pool.submit(job, *each) for each in held)
+            held, first, between = [(first, between, last)], last, []
+        yield from (pool.submit(job, *each) for each in [*held, (first, [], None)])
 
     return _results(plan, thread_count(threads))
 
