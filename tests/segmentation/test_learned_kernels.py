@@ -69,11 +69,12 @@ def test_boxes_hold_each_cell_with_its_margin_in_whole_blocks(random, scale, sha
     boxes = boxes_round(asked, tuple(shape.tolist()), scale, 16)
     starts, stops = boxes[:, :2], boxes[:, 2:]
     assert (starts >= 0).all() and (stops <= shape).all()
-    assert (((stops - starts) % (BLOCK * scale) == 0) | (stops - starts == shape)).all()
+    assert (starts % (BLOCK * scale) == 0).all()
+    assert ((stops % (BLOCK * scale) == 0) | (stops == shape)).all()
     corners = np.argwhere(asked)[:, None] * STRIDE
     first, last = (corners - 16 * scale).clip(0), np.minimum(corners + STRIDE + 16 * scale, shape)
     held = ((starts <= first) & (stops >= last)).all(axis=2)
-    assert held.any(axis=1).all() and held.any(axis=0).all()
+    assert (held.sum(axis=1) == 1).all() and held.any(axis=0).all()
 
 
 @pytest.mark.parametrize("side", [3, 9, 18, 72])
@@ -87,7 +88,7 @@ def test_distant_changes_get_boxes_of_their_own_and_close_ones_share():
     asked = np.zeros((100, 100), bool)
     asked[10:14, 10:14] = asked[10:14, 18:22] = asked[80:84, 80:84] = True
     assert boxes_round(asked, (400, 400), 1, 16).tolist() == [
-        [24, 24, 72, 104],
+        [16, 16, 80, 112],
         [304, 304, 352, 352],
     ]
 
