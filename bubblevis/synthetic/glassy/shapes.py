@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field, replace
 
+import cv2
 import numpy as np
 from numpy.typing import NDArray
 
@@ -18,6 +19,8 @@ from bubblevis.synthetic.shapes import Floats
 
 #: Corners of a true outline.
 CORNERS = 64
+#: A shape is measured on a grid with this many points to its radius.
+_MEASURED_POINTS = 12
 #: A lobe is (x, y, half width, half height, angle), in pixels and radians.
 Lobe = tuple[float, float, float, float, float]
 
@@ -63,6 +66,17 @@ class Shape:
         bends = self.blend, self.bend, self.taper, self.flat
         thickness = _thickness(xs, ys, np.array(self.lobes, float), self.waves, np.array(bends))
         return thickness, _inside(thickness, xs, ys, self.floor, self.pitch)
+
+
+def measure(shape: Shape) -> tuple[Image, float, float, float]:
+    """Return a shape's outline, the x and y of its centroid, and its diameter of equal area."""
+    step = shape.radius / _MEASURED_POINTS
+    left, top, right, bottom = shape.box()
+    xs, ys = np.arange(left, right, step), np.arange(top, bottom, step)
+    outline = trace(shape.sample(xs, ys)[1]) * step + np.array([left, top], np.float32)
+    moments = cv2.moments(outline)
+    area = max(moments["m00"], 1e-9)
+    return outline, moments["m10"] / area, moments["m01"] / area, math.sqrt(4 * area / math.pi)
 
 
 def random_waves(chance: Chance, wobble: float, ripple: float) -> Floats:

@@ -1,0 +1,143 @@
+"""Films of any kind of rig and of boiling, each drawn at random from its seed, with their truth."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from functools import cached_property
+
+import cv2
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from bubblevis.synthetic.glassy.chance import Chance, Image
+from bubblevis.synthetic.glassy.free_surface import FreeSurface
+from bubblevis.synthetic.glassy.pool import Pool, Seen
+from bubblevis.synthetic.glassy.shading import shade
+from bubblevis.synthetic.glassy.shapes import Shape, measure
+from bubblevis.synthetic.glassy.stages import random_stage
+
+_SIZES = ["x_px", "y_px", "diameter_px"]
+
+
+class RandomFilm:
+    """A seeded film: a sequence of 8-bit frames, rendered when asked for.
+
+    The camera may lie on any side, unless it is to be ``upright``.
+    """
+
+    def __init__(self, seed: int, *, upright: bool = False) -> None:
+        self._seed, chance = seed, Chance(seed, 24)
+        self.stage = stage = random_stage(chance)
+        habit, row = stage.habit, stage.liquid.surface
+        self._pool = Pool(stage.sources, stage.liquid, stage.frames, stage.scenery.pitch, chance)
+        self._surface = (
+            None if row is None else FreeSurface(chance, row, habit.radius, habit.transit)
+        )
+        self._mirror = chance.scale(0.3, 2), chance.between(0.3, 1)
+        self._flicker = chance.between(0, 0.06) * chance.odds(0.1), chance.between(0.2, 2)
+        # Seen from above, a bubble that has left drifts up the picture, and out of focus.
+        self._drift, self._blurring = chance.scale(0.1, 1), chance.between(1, 5) * chance.odds(0.6)
+        empty = stage.sensor.levels(stage.scenery.picture)
+        binary = stage.lights.kind == "narrow" and not stage.scenery.pitch and chance.odds(0.2)
+        level = 0.65 * float(np.percentile(empty[: len(empty) * 2 // 3], 10))
+        self._threshold = 255 * level if binary and level > 0.25 else None
+        self.turns = chance.count(1, 3) * chance.odds(0.12) * (not upright)
+
+    def __len__(self) -> int:
+        return self.stage.frames
+
+    def __getitem__(self, index: int) -> NDArray[np.uint8]:
+        if not 0 <= index < len(self):
+            raise IndexError(index)
+        lamp = 1 + self._flicker[0] * math.sin(self._flicker[1] * index)
+        frame = self.stage.sensor.record(self._picture(index) * lamp, Chance(self._seed, index))
+        if self._threshold is not None:
+            frame = (frame > self._threshold).astype(np.uint8) * 255
+        return np.ascontiguousarray(np.rot90(frame, self.turns))
+
+    def labels(self, index: int) -> NDArray[np.int32]:
+        """Return the true label image of a frame."""
+        labels = np.zeros(self.stage.scenery.picture.shape, np.int32)
+        for seen, shape, _ in self._bodies(index):
+            corners = (measure(shape)[0] * 16).round().astype(np.int32)
+            cv2.fillPoly(labels, [corners], (seen.number,), shift=4)
+        if self.stage.front is not None:
+            labels[self.stage.front > 0.5] = 0
+        return np.ascontiguousarray(np.rot90(labels, self.turns))
+
+    @cached_property
+    def bodies(self) -> pd.DataFrame:
+        """Each bubble in each frame: its centroid, its diameter and whether it is attached."""
+        rows = [
+            (frame, seen.number, seen.attached, *measure(shape)[1:])
+            for frame in range(len(self))
+            for seen, shape, _ in self._bodies(frame)
+        ]
+        table = pd.DataFrame(rows, columns=["frame", "bubble", "attached", *_SIZES])
+        return self._turned(table, "x_px", "y_px")
+
+    @cached_property
+    def stays(self) -> pd.DataFrame:
+        """Each stay on a solid that is in view, with its birth, its last ``frame`` and its fate."""
+        columns = ["bubble", "birth_frame", "birth_x_px", "birth_y_px", "frame", "fate"]
+        table = pd.DataFrame(list(self._pool.stays.values()), columns=columns)
+        table["frame"] = table["frame"].fillna(len(self) - 1).astype(int)
+        shown = table["birth_y_px"] < len(self.stage.scenery.picture)
+        table = table[shown & (table["frame"] > 0) & (self.stage.kind in ("side", "above"))]
+        return self._turned(table.reset_index(drop=True), "birth_x_px", "birth_y_px")
+
+    @cached_property
+    def departures(self) -> pd.DataFrame:
+        """The first free frame of each bubble that is seen to leave, with its place and size."""
+        left = self.stays[(self.stays["fate"] == "departed") & (self.stage.kind == "side")]
+        rows = [
+            (frame, number, *measure(shape)[1:])
+            for frame, number in zip(left["frame"], left["bubble"], strict=True)
+            for seen, shape, _ in self._bodies(frame)
+            if seen.number == number
+        ]
+        table = pd.DataFrame(sorted(rows), columns=["frame", "bubble", *_SIZES])
+        return self._turned(table, "x_px", "y_px")
+
+    def _turned(self, table: pd.DataFrame, x: str, y: str) -> pd.DataFrame:
+        height, width = self.stage.scenery.picture.shape
+        for _ in range(self.turns):
+            table[x], table[y], height, width = table[y], width - 1 - table[x], width, height
+        return table
+
+    def _bodies(self, index: int) -> list[tuple[Seen, Shape, float]]:
+        """Those in view, from back to front, each with its shape in the picture and its blur."""
+        (height, width), found = self.stage.scenery.picture.shape, []
+        for seen in sorted(self._pool.frames[index], key=lambda seen: seen.source.depth):
+            shape, blur = seen.shape, seen.source.defocus
+            x, y, *_ = shape.lobes[0]
+            if self.stage.kind == "above":
+                habit, height_now = seen.source.habit, seen.source.row - y
+                risen = max(height_now - (1 + habit.neck) * habit.radius, 0) * (not seen.attached)
+                blur = self._blurring * risen / habit.radius
+                shape = replace(shape, lobes=shape.lobes[:1], taper=0.0, flat=0.0)
+                shape = shape.moved(0, height_now - self._drift * risen - 0.2 * shape.radius)
+            margin = 1.5 * shape.radius
+            if -margin < x < width + margin and -margin < shape.lobes[0][1] < height + margin:
+                found += [(seen, shape, blur)] * (blur < 6)
+        return found
+
+    def _picture(self, index: int) -> Image:
+        stage, surface = self.stage, self._surface
+        empty, (softness, gain) = stage.scenery.picture, self._mirror
+        picture = empty.copy()
+        for seen, shape, blur in self._bodies(index):
+            sprite = shade(shape, empty, stage.lights, defocus=blur)
+            if stage.kind != "above":
+                sprite.mirrored(seen.source.row, softness).lay(picture, stage.scenery.gloss, gain)
+            if surface and surface.mirroring:
+                above = np.arange(len(empty))[:, None] < surface.row + 0 * empty
+                sprite.mirrored(surface.row, 1.5).lay(picture, surface.mirroring * above)
+            sprite.lay(picture)
+        if stage.front is not None:
+            picture += stage.front * (empty - picture)
+        if surface:
+            surface.draw(picture, index, self._pool.frames[index], self._pool.bursts)
+        return picture
