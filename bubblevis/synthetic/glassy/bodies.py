@@ -32,6 +32,9 @@ class Habit:
     inertia: float = 0.4  # the transits that it takes to gain its speed
     collapsing: float = 0.0  # the share of bubbles that collapse on the solid
     condensing: float = math.inf  # the transits after which a free bubble is gone
+    swelling: float = 0.0  # the share by which its radius still grows in the warm liquid above
+    kick: float = 0.2  # the share of its free speed that the snap of its neck gives it
+    climb: float = 1.5  # the power of time by which its neck lengthens
     scatter: float = 0.08  # of sizes and times, from one bubble to the next
 
 
@@ -85,6 +88,7 @@ class Body:
         self.left, self.rounded, self.tilt = self.born + self.stay, 1.0, 0.0
         self._sway, self._swing = chance.normal(0, 0.25), chance.between(2, 5)
         self._flattest = habit.unrest * chance.between(0.05, 0.45)
+        self._thinnest = chance.scale(0.03, 0.14)
         self._tail = chance.between(0.05, 0.3) * habit.transit * chance.odds(0.7)
         self._waves = random_waves(chance, 0.05 * habit.unrest, 0.12 * habit.unrest)
         self._time, self._hastened = self.born, (self.born, 0.0)
@@ -111,6 +115,10 @@ class Body:
         place = other.x - self.x, other.y - self.y
         self.guests.append(Guest(*place, other.radius, self._time, lasts, tied))
         self.stirred = min(other.radius / self.radius, 1.0)
+
+    def make_way(self, other: Body, overlap: float) -> None:
+        """Roll aside, round a bubble that stands in its way."""
+        self.x += math.copysign(min(overlap, 0.5 * self.up), self.x - other.x)
 
     def hasten(self, frames: float) -> None:
         """Leave within so many frames, as a bubble does that a merge throws off the solid."""
@@ -164,7 +172,7 @@ class Body:
         self.rounded = 1 + (habit.stretch - 1) * necking
         # Even the smallest bubble leaves a gap that shows.
         neck = max(habit.neck, 1.2 / self.full)
-        height = habit.squat + (0.95 - habit.squat) * risen + (neck + 0.05) * necking**1.5
+        height = habit.squat + (0.95 - habit.squat) * risen + (neck + 0.05) * necking**habit.climb
         reach = height * self.radius * self.rounded
         # From a steep solid, buoyancy turns it upward.
         self.tilt = source.facing * (1 - (0.7 * phase**2 if abs(source.facing) > 0.6 else 0))
@@ -173,11 +181,7 @@ class Body:
         self.y = source.row - reach * math.cos(self.tilt)
         fastest = 2 * self.full / habit.transit
         self.right = min(max((self.x - before[0]) / step, -fastest / 2), fastest / 2)
-        self.up = min(max((before[1] - self.y) / step, fastest * self._kick()), fastest)
-
-    def _kick(self) -> float:
-        """The share of its free speed that the snap of its neck gives it."""
-        return 0.05 + 0.12 * (self._swing - 2)
+        self.up = min(max((before[1] - self.y) / step, fastest * habit.kick), fastest)
 
     def _rise(self, step: float) -> None:
         habit = self.source.habit
@@ -189,7 +193,11 @@ class Body:
         self.x += step * (self.right + 0.6 * swing * self.up)
         self.y -= step * self.up
         gone = min((self._time - self.left) / (habit.condensing * habit.transit), 1)
-        volume = self.grown**3 + self._volume_taken(step)
+        swollen = 1 + habit.swelling * (
+            1 - math.exp(-2.5 * (self._time - self.left) / habit.transit)
+        )
+        volume = (swollen * self.grown) ** 3 + self._volume_taken(step)
+        self.y -= max(volume ** (1 / 3) - self.radius, 0) * (self.flown < 0.3 and not gone) / 2
         self.radius = volume ** (1 / 3) * math.sqrt(1 - gone**2)
         settled = 1 - math.exp(-1.5 * self.flown)
         self.rounded = habit.stretch ** (1 - settled) * math.exp(-self._flattest * settled)
@@ -199,8 +207,9 @@ class Body:
         """The neck that ties it to its foot; after the break, the tail that this leaves."""
         habit, necking = self.source.habit, self._necking()
         if self.attached and (necking or not self.source.flat):
-            half = self.radius * (0.06 + (habit.stem - 0.06) * math.sqrt(1 - necking))
-            return [_between((self.foot, self.source.row), (self.x, self.y), max(half, 0.6), 0.25)]
+            half = self.radius * (self._thinnest + habit.stem * math.sqrt(1 - necking))
+            foot, past = (self.foot, self.source.row), 0.25 if self.source.flat else 0.7
+            return [_between(foot, (self.x, self.y), max(half, 0.6), past)]
         drawn = (self._time - self.left + 1) / (self._tail + 1e-9)
         if self.attached or drawn >= 1:
             return []
@@ -240,13 +249,16 @@ def random_habit(chance: Chance, radius: float, growth: float, transit: float) -
         squat=chance.between(0, 0.92),
         necking=chance.between(0.65, 0.93),
         neck=chance.between(0.02, 0.3),
-        stem=chance.between(0.2, 0.5),
+        stem=chance.between(0.12, 0.42),
         stretch=chance.between(0.98, 1.15),
         slide=chance.normal(0, 2) * chance.odds(0.1),
         unrest=chance.between(0.05, 1.2),
         inertia=chance.scale(0.15, 0.9),
         collapsing=chance.between(0.2, 0.9) * chance.odds(0.12),
         condensing=chance.scale(1.2, 8) if chance.odds(0.15) else math.inf,
+        swelling=chance.between(0, 0.3) * chance.odds(0.2),
+        kick=chance.between(0.03, 0.45),
+        climb=chance.between(0.9, 2),
         scatter=chance.scale(0.03, 0.25),
     )
     kind = chance.pick(plain=6, mushroom=2, necked=1.5)
@@ -259,6 +271,6 @@ def random_habit(chance: Chance, radius: float, growth: float, transit: float) -
         habit,
         squat=chance.between(0, 0.2),
         neck=chance.between(0.2, 0.8),
-        stem=chance.between(0.5, 0.95),
+        stem=chance.between(0.4, 0.9),
         stretch=chance.between(0.72, 1),
     )

@@ -13,9 +13,11 @@ from numpy.typing import NDArray
 from bubblevis.synthetic.glassy.chance import Chance, Image
 from bubblevis.synthetic.glassy.cycles import Bubble, Site, bubbles_of
 from bubblevis.synthetic.glassy.lights import random_lights
+from bubblevis.synthetic.glassy.random_films import BODY_COLUMNS, STAY_COLUMNS
 from bubblevis.synthetic.glassy.scenery import random_scenery
 from bubblevis.synthetic.glassy.sensor import random_sensor
 from bubblevis.synthetic.glassy.shading import shade
+from bubblevis.synthetic.glassy.shapes import measure
 
 
 @dataclass(frozen=True)
@@ -133,6 +135,29 @@ class GlassyFilm:
         frames = ((math.ceil(bubble.leaves * self._pace), bubble) for bubble in self._bubbles)
         rows = [self._departure(frame, bubble) for frame, bubble in frames if 0 < frame < len(self)]
         return pd.DataFrame(sorted(rows), columns=["frame", "x_px", "y_px", "diameter_px"])
+
+    def truth(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """Return each bubble in each frame, and each stay on the heater, as a random film does."""
+        bodies, stays, pace = [], [], self._pace
+        for index, bubble in enumerate(self._bubbles):
+            site, number = bubble.site, 2 * index + 1
+            own = [(number, bubble.born, site.x, bubble.leaves, "departed")]
+            if bubble.neighbour:
+                born = bubble.born + 0.15 * (bubble.leaves - bubble.born)
+                x = site.x + bubble.neighbour * 1.35 * bubble.radius
+                own.append((number + 1, born, x, bubble.merges, "merged"))
+            for which, born, x, ends, fate in own:
+                first, last = math.ceil(born * pace), math.ceil(ends * pace)
+                fate = fate if last < len(self) else "still_there"
+                stays += [(which, first, x, site.row, min(last, len(self) - 1), fate, False)] * (
+                    last > 0
+                )
+            for frame in range(len(self)):
+                for k, shape in enumerate(bubble.shapes(frame / pace, self._scenery.pitch)):
+                    if shape.radius > 1 and shape.lobes[0][1] > -2 * shape.radius:
+                        attached = frame / pace < bubble.leaves
+                        bodies.append((frame, number + k, attached, *measure(shape)[1:]))
+        return pd.DataFrame(bodies, columns=BODY_COLUMNS), pd.DataFrame(stays, columns=STAY_COLUMNS)
 
     def _departure(self, frame: int, bubble: Bubble) -> tuple[int, float, float, float]:
         (shape,) = bubble.shapes(frame / self._pace + 1e-9, self._scenery.pitch)

@@ -50,6 +50,7 @@ class Pool:
         self._meetings: dict[tuple[Body, Body], float] = {}
         self._ends: dict[Body, float] = {}  # when those at the surface burst
         self._ties: dict[Body, tuple[float, Source]] = {}  # when a second stay ends, and where
+        self._left_with: dict[Body, float] = {}  # the radius of each at its last departure
         self.stays: dict[int, dict[str, Any]] = {}
         self.bursts: list[tuple[int, float, float]] = []
         self.frames: list[list[Seen]] = []
@@ -103,10 +104,15 @@ class Pool:
             "birth_x_px": source.x,
             "birth_y_px": source.row,
             "fate": "still_there",
+            "again": False,
         }
 
     def _end(self, body: Body, source: Source, frame: int, fate: str) -> None:
         self.stays[body.number] |= {"frame": frame, "fate": fate}
+        if fate == "departed":
+            again = body.radius**3 < _RENEWED * self._left_with.get(body, 0) ** 3
+            self.stays[body.number]["again"] = again
+            self._left_with[body] = self._left_with[body] if again else body.radius
         self._births[source] = frame + source.habit.waiting * self._chance.between(0.5, 1.5)
 
     def _remove(self, body: Body, frame: int, fate: str) -> None:
@@ -141,20 +147,29 @@ class Pool:
         # A follower is drawn into the bubble above it only when that has plainly left.
         if large.source is small.source and small.attached and frame < large.left + 4:
             return
-        busy = small.guests or large.guests or small.radius < 1.5
+        busy = small.guests or large in self._ties or small.radius < 1.5
         due = self._meetings[one, other]
         drained = frame >= due or (apart < 0.7 and due < math.inf)
-        if busy or not drained or not {one, other} <= set(self._bodies):
+        if not {one, other} <= set(self._bodies):
+            return
+        if busy or not drained:
+            free, standing = sorted((one, other), key=lambda body: body.attached)
+            beside = one.source is not other.source and one.source.depth == other.source.depth
+            if beside and standing.attached and not free.attached:
+                free.make_way(standing, (1 - apart) * (one.radius + other.radius))
             return
         lasts = max(min(chance.between(0.1, 0.4) * min(habit.transit, habit.growth), 25), 2)
         large.take_in(small, lasts)
         self._remove(small, frame, "merged")
+        lifted = large if small.attached else small
+        # One that lifts a little, only to join a neighbour on the solid, has not left.
+        if one.attached != other.attached and one.source is not other.source and lifted.flown < 1:
+            self.stays[lifted.number] |= {"fate": "merged"}
+            self._left_with.pop(lifted, None)
         if small.attached and not large.attached:
-            self._births[small.source] += lasts
-            if 1 + (small.radius / large.radius) ** 3 > _RENEWED:
-                large.number = next(self._numbers)
-                self._begin(large, small.source, math.nan)
-                self._ties[large] = frame + lasts, small.source
-                self._births[small.source] = math.inf
+            large.number = next(self._numbers)
+            self._begin(large, small.source, math.nan)
+            self._ties[large] = frame + lasts, small.source
+            self._births[small.source] = math.inf
         elif large.attached and small.radius > 0.5 * large.radius and chance.odds(0.6):
             large.hasten(lasts * chance.between(1, 2.5))

@@ -16,20 +16,22 @@ from bubblevis.synthetic.glassy.free_surface import FreeSurface
 from bubblevis.synthetic.glassy.pool import Pool, Seen
 from bubblevis.synthetic.glassy.shading import shade
 from bubblevis.synthetic.glassy.shapes import Shape, measure
-from bubblevis.synthetic.glassy.stages import random_stage
+from bubblevis.synthetic.glassy.stages import random_stage, threshold_for
 
 _SIZES = ["x_px", "y_px", "diameter_px"]
+BODY_COLUMNS = ["frame", "bubble", "attached", *_SIZES]
+STAY_COLUMNS = ["bubble", "birth_frame", "birth_x_px", "birth_y_px", "frame", "fate", "again"]
 
 
 class RandomFilm:
     """A seeded film: a sequence of 8-bit frames, rendered when asked for.
 
-    The camera may lie on any side, unless it is to be ``upright``.
+    The camera may lie on any side, unless it is to be ``upright``. ``theme`` is one of ``THEMES``.
     """
 
-    def __init__(self, seed: int, *, upright: bool = False) -> None:
+    def __init__(self, seed: int, *, upright: bool = False, theme: str | None = None) -> None:
         self._seed, chance = seed, Chance(seed, 24)
-        self.stage = stage = random_stage(chance)
+        self.stage = stage = random_stage(chance, theme)
         habit, row = stage.habit, stage.liquid.surface
         self._pool = Pool(stage.sources, stage.liquid, stage.frames, stage.scenery.pitch, chance)
         self._surface = (
@@ -39,10 +41,9 @@ class RandomFilm:
         self._flicker = chance.between(0, 0.06) * chance.odds(0.1), chance.between(0.2, 2)
         # Seen from above, a bubble that has left drifts up the picture, and out of focus.
         self._drift, self._blurring = chance.scale(0.1, 1), chance.between(1, 5) * chance.odds(0.6)
-        empty = stage.sensor.levels(stage.scenery.picture)
-        binary = stage.lights.kind == "narrow" and not stage.scenery.pitch and chance.odds(0.2)
-        level = 0.65 * float(np.percentile(empty[: len(empty) * 2 // 3], 10))
-        self._threshold = 255 * level if binary and level > 0.25 else None
+        binary = stage.lights.kind == "narrow" and not stage.scenery.pitch
+        binary &= chance.odds(0.8 if stage.theme == "cluster" else 0.2)
+        self._threshold = threshold_for(stage) if binary else None
         self.turns = chance.count(1, 3) * chance.odds(0.12) * (not upright)
 
     def __len__(self) -> int:
@@ -75,14 +76,13 @@ class RandomFilm:
             for frame in range(len(self))
             for seen, shape, _ in self._bodies(frame)
         ]
-        table = pd.DataFrame(rows, columns=["frame", "bubble", "attached", *_SIZES])
+        table = pd.DataFrame(rows, columns=BODY_COLUMNS)
         return self._turned(table, "x_px", "y_px")
 
     @cached_property
     def stays(self) -> pd.DataFrame:
         """Each stay on a solid that is in view, with its birth, its last ``frame`` and its fate."""
-        columns = ["bubble", "birth_frame", "birth_x_px", "birth_y_px", "frame", "fate"]
-        table = pd.DataFrame(list(self._pool.stays.values()), columns=columns)
+        table = pd.DataFrame(list(self._pool.stays.values()), columns=STAY_COLUMNS)
         table["frame"] = table["frame"].fillna(len(self) - 1).astype(int)
         shown = table["birth_y_px"] < len(self.stage.scenery.picture)
         table = table[shown & (table["frame"] > 0) & (self.stage.kind in ("side", "above"))]
@@ -91,7 +91,8 @@ class RandomFilm:
     @cached_property
     def departures(self) -> pd.DataFrame:
         """The first free frame of each bubble that is seen to leave, with its place and size."""
-        left = self.stays[(self.stays["fate"] == "departed") & (self.stage.kind == "side")]
+        left = self.stays.query("fate == 'departed' and not again")
+        left = left if self.stage.kind == "side" else left[:0]
         rows = [
             (frame, number, *measure(shape)[1:])
             for frame, number in zip(left["frame"], left["bubble"], strict=True)
