@@ -53,7 +53,14 @@ BUBBLE_COLUMNS = {
     "growth_exponent": "float64",  # n of D = C t^n while on the wall
     "growth_exponent_u": "float64",
     "confidence": "float64",  # the segmenter's, from 0 to 1, round the end of its stay
+    "probability": "float64",  # that a departure is real; NaN for other fates and for a person's
     "flags": "str",
+}
+
+#: A row is a departure that may have happened, but is not likely enough to count.
+CANDIDATE_COLUMNS = {
+    "frame": "int64",
+    **dict.fromkeys(["x_px", "y_px", "diameter_px", "probability"], "float64"),
 }
 
 #: A row is one outline in one frame; rows are in frame order.
@@ -103,6 +110,7 @@ class Observation:
     wall: NDArray[np.float64]  # (x, y) vertices of the heater's profile; none if not found
     estimates: dict[str, Any] = field(default_factory=dict)  # JSON values, keyed as in [vision]
     warnings: list[str] = field(default_factory=list)
+    candidates: pd.DataFrame = field(default_factory=lambda: typed_table(CANDIDATE_COLUMNS))
 
     @property
     def span(self) -> range:
@@ -122,6 +130,7 @@ def placed(part: Observation, first: int, total: int) -> Observation:
         bubbles=later(part.bubbles, first),
         outlines=later(part.outlines, first),
         links=later(part.links, first),
+        candidates=later(part.candidates, first),
         frames=frames,
         estimates=part.estimates | {"first_frame": first, "last_frame": first + count - 1},
     )

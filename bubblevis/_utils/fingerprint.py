@@ -26,7 +26,7 @@ def all_code() -> str:
 
 
 def _sources(folder: Path) -> list[Path]:
-    return [*folder.rglob("*.py"), *folder.rglob("*.onnx")]
+    return [file for kind in ("py", "onnx", "npz") for file in folder.rglob(f"*.{kind}")]
 
 
 def _hash(files: list[Path]) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from bubblevis.bottom.siting import assign_sites
+from bubblevis.events.siting import assign_sites
 from bubblevis.imaging.frames import Frames, Progress
 from bubblevis.imaging.settings import Verdict, VisionSettings
 from bubblevis.imaging.streaming import reporting
@@ -48,6 +48,10 @@ _RESOLVED_PX, _MANY_SPECKS = 5.0, 30
 _MOST_CUTS = 1 / 3
 #: A warning names this many cuts.
 _NAMED_CUTS = 5
+#: Births closer than this many pixels are of one site. A first centroid is known no better.
+_RESOLUTION_PX = 2.0
+#: So are those within this share of their first diameter.
+_RESOLUTION = 0.3
 #: This many specks in one place prove a site, since noise does not return to one place.
 _LEAST_SPECKS = 3
 _WITHHELD = (
@@ -130,7 +134,8 @@ def _bubbles(footprints: list[FootprintTrack]) -> pd.DataFrame:
     table = typed_table(BUBBLE_COLUMNS, [_describe(*each) for each in enumerate(footprints, 1)])
     starts = np.array([track.start for track in footprints], float).reshape(-1, 3)
     born = table["birth_frame"].notna().to_numpy()
-    sites = assign_sites(starts, born)
+    reach = np.maximum(_RESOLUTION_PX, _RESOLUTION * starts[:, 2])
+    sites = assign_sites(starts[:, :2], reach, born.astype(float))
     # A speck alone proves no site, but one that comes again and again does.
     proofs = np.bincount(
         sites, born * np.where(table["diameter_px"] < _RESOLVED_PX, 1, _LEAST_SPECKS)

@@ -22,6 +22,11 @@ _FLAGS = {
 }
 #: No one sign adds more than this to a score, and one that adds less than the second is not named.
 _MOST, _NAMED = 4.0, 1.0
+#: A departure's own probability leads the order. Its odds of being false count from these, and the
+#: signs, which also find wrong sizes, weigh this share beside them.
+_SURE_ODDS, _SIGNS = 0.01, 0.5
+#: Below this probability, a departure is said to be doubtful.
+_UNSURE = 0.9
 #: A period under this share of its site's median suggests one departure that was counted twice.
 _SHORT_PERIOD = 0.4
 #: A period this many times the longer of its neighbours is about two periods: one may be missing.
@@ -76,4 +81,11 @@ def rank_departures_for_review(observation: Observation) -> pd.DataFrame:
     parts = parts.fillna(0).clip(0, _MOST)
     named = parts.to_numpy() > np.where(parts.columns.isin(list(grades)), _NAMED, 0)
     reasons = ["; ".join(parts.columns[row]) for row in named]
-    return pd.DataFrame({"score": parts.sum(axis=1), "reasons": reasons}, index=departures.index)
+    probability = departures["probability"]
+    reasons = [
+        "; ".join([f"its probability is only {each:.2f}"] * (each < _UNSURE) + [why] * bool(why))
+        for each, why in zip(probability, reasons, strict=True)
+    ]
+    doubt = np.log1p((1 - probability) / probability / _SURE_ODDS).fillna(0)
+    score = doubt + _SIGNS * parts.sum(axis=1)
+    return pd.DataFrame({"score": score, "reasons": reasons}, index=departures.index)

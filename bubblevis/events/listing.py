@@ -7,25 +7,25 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from bubblevis._utils import large
-from bubblevis._utils.arrays import Ints, Mask, Records
+from bubblevis._utils.arrays import Ints, Mask, Points, Records
+from bubblevis._utils.jit import lean_kernel
 from bubblevis.events.lives import Life
 from bubblevis.imaging.frames import Upright
 from bubblevis.observation import OUTLINE_COLUMNS, Polygons, typed_table
-from bubblevis.segmentation.outlines import WELL_DRAWN
+from bubblevis.segmentation.outlines import WELL_DRAWN, Outlines
 from bubblevis.tracking.tracks import DETECTION, Track
 
 #: (frames, 2): each frame's shake, if it had any.
 Shifts = NDArray[np.float32] | None
 #: What the table needs of a detection. A ``plain`` one is a well-drawn bubble, whole and alone.
-#: Under a ``lifted`` one, liquid shows.
 _COPIED = "row", "frame", "x", "y", "diameter"
 LISTED = np.dtype(
-    [(name, DETECTION[name]) for name in _COPIED]
-    + [("track", "i4"), ("plain", "?"), ("lifted", "?")],
+    [(name, DETECTION[name]) for name in _COPIED] + [("track", "i4"), ("plain", "?")],
     align=True,
 )
-#: So many outlines, and tracks, are handled at a time, which bounds the memory.
-_AT_ONCE, _TRACKS_AT_ONCE = 8192, 256
+#: So many outlines are handled at a time, which bounds the memory.
+_AT_ONCE = 8192
+_TRACKS_AT_ONCE = _AT_ONCE // 32
 
 
 def listed(rows: Records, numbers: Ints) -> Records:
@@ -33,7 +33,7 @@ def listed(rows: Records, numbers: Ints) -> Records:
     out = np.zeros(len(rows), LISTED)
     for name in _COPIED:
         out[name] = rows[name]
-    out["track"], out["lifted"] = numbers, rows["gap"] > 1
+    out["track"] = numbers
     out["plain"] = (rows["seen"] == 1) & rows["alone"] & ~rows["cut"] & ~rows["notched"]
     out["plain"] &= rows["confidence"] >= WELL_DRAWN
     return out
@@ -68,6 +68,22 @@ def outline_table(
     frame, track, size = rows["frame"], rows["track"], rows["diameter"]
     columns = frame, track, bubble, attached, x, y, size, clear & ~attached
     return typed_table(OUTLINE_COLUMNS, dict(zip(OUTLINE_COLUMNS, columns, strict=True)))
+
+
+def polygons_at(outlines: Outlines, rows: Ints) -> Polygons:
+    """Return the polygons of these rows of the outlines' table."""
+    offsets = np.append(0, outlines.table["count"][rows].cumsum(dtype=np.int64))
+    points = large.zeros(2 * int(offsets[-1]), np.float32).reshape(-1, 2)
+    _copy(outlines.points, outlines.table["start"][rows], offsets, points)
+    return Polygons(points, offsets)
+
+
+@lean_kernel
+def _copy(points: Points, starts: Ints, offsets: Ints, out: Points) -> None:
+    for k in range(len(starts)):
+        for i in range(offsets[k + 1] - offsets[k]):
+            for axis in range(2):
+                out[offsets[k] + i, axis] = points[starts[k] + i, axis]
 
 
 def polygons_as_filmed(drawn: Polygons, frames: Ints, view: Upright, shifts: Shifts) -> Polygons:

@@ -2,39 +2,43 @@
 
 from __future__ import annotations
 
-from functools import partial
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from bubblevis._utils import large
-from bubblevis._utils.arrays import Floats, Ints, Records
-from bubblevis.events.consistency import reconcile
-from bubblevis.events.coverage import covered_by_bubbles, covered_by_patches
-from bubblevis.events.following import Followed, follow_bubbles, follow_patches
-from bubblevis.events.listing import in_frame_order, listed, outline_table, polygons_as_filmed
-from bubblevis.events.lives import Life
-from bubblevis.events.motion import Motion, measure_motion
-from bubblevis.events.sizing import describe, guessed_wrongly
-from bubblevis.events.uncertainty import Limits
-from bubblevis.events.verdict import Evidence, judge
-from bubblevis.events.wall import NO_WALL
-from bubblevis.events.warnings import warnings_about
-from bubblevis.imaging.frames import Frames, Progress, Upright
-from bubblevis.imaging.settings import BEYOND_MEASURING, MIN_DIAMETER, VisionSettings
-from bubblevis.observation import (
-    BUBBLE_COLUMNS,
-    FRAME_COLUMNS,
-    LINK_COLUMNS,
-    Observation,
-    typed_table,
+from bubblevis._utils.arrays import Floats, Points, Records
+from bubblevis.events.coverage import covered_by
+from bubblevis.events.listing import (
+    in_frame_order,
+    listed,
+    outline_table,
+    polygons_as_filmed,
+    polygons_at,
 )
+from bubblevis.events.lives import Life
+from bubblevis.events.model import STATES
+from bubblevis.events.motion import Motion, measure_motion
+from bubblevis.events.reading import Story, read_tracks
+from bubblevis.events.surface import end_at_surface, find_surface, without_deep_bursts
+from bubblevis.events.tabling import bubble_table, candidate_table
+from bubblevis.events.verdict import Evidence, judge
+from bubblevis.events.wall import Wall, cut_at_feet, cut_at_wall, wall_under
+from bubblevis.events.warnings import warnings_about
+from bubblevis.imaging.frames import Frames, Progress
+from bubblevis.imaging.settings import BEYOND_MEASURING, MIN_DIAMETER, VisionSettings
+from bubblevis.observation import FRAME_COLUMNS, LINK_COLUMNS, Observation, typed_table
 from bubblevis.segmentation.choice import Choice, choose_segmenter
 from bubblevis.segmentation.masks import MaskSegmenter
 from bubblevis.segmentation.outlines import LIKELY, SURE, Outlines, find_outlines
 from bubblevis.segmentation.survey import survey
-from bubblevis.tracking.tracks import Track
-from bubblevis.tracking.whole import detections_of, polygons_at
+from bubblevis.tracking.heading import heading
+from bubblevis.tracking.tracks import Track, detections_of, follow
+
+
+#: A track is left out from this probability that it is no bubble. A lost bubble is the worse fault.
+_SURELY_FALSE = 0.7
 
 
 def observe(
@@ -53,124 +57,108 @@ def observe(
     """
     surveyed = survey(frames, settings, background_frames)
     view, optics = surveyed.view, surveyed.optics
-    min_diameter = settings.min_diameter_px or MIN_DIAMETER
+    least, area = settings.min_diameter_px or MIN_DIAMETER, max(int(optics.watched.sum()), 1)
     if masks is None:
         choice = choose_segmenter(surveyed, settings)
     else:
         choice = Choice(MaskSegmenter(view, optics.watched, settings.least_followed_px))
     source = surveyed.frames if masks is None else masks
-    found = find_outlines(choice.segmenter, source, progress, threads)
-    whole = choice.segmenter.whole
-    followed = (follow_bubbles if whole else follow_patches)(found, surveyed, settings)
-    limits = Limits.of(followed.tracks, choice)
-    bubbles = _bubbles(followed, view, limits)
-    area = max(int(optics.watched.sum()), 1)
-    motion = measure_motion(surveyed, found) if masks is None else Motion()
-    evidence = Evidence.of(followed, found, motion, choice)
-    verdict = settings.verdict or judge(bubbles, followed, found, evidence, area)
+    seen = choice.segmenter.bubbles_in(find_outlines(choice.segmenter, source, progress, threads))
+    tracks = follow(seen.bubbles)
+    if settings.up is None and (up := view.edge_toward(*heading(tracks))) != view.up:
+        sources = {"background_frames": background_frames, "masks": masks}
+        return observe(
+            frames, replace(settings, up=up), **sources, progress=progress, threads=threads
+        )
+    motion = measure_motion(surveyed, seen.vapour) if masks is None else Motion()
 
-    withheld = verdict in BEYOND_MEASURING
-    lives, wall = followed.lives, followed.wall
-    if withheld:  # what looked like lives on a heater were not
-        lives, bubbles = [], bubbles[:0]
-        wall = NO_WALL if wall.source in ("births", "feet") or verdict == "unseen" else wall
-        if followed.wall.source == "births" and not whole:  # it cut whole bubbles in two
-            followed = follow_patches(found, surveyed, settings, NO_WALL)
-    outline = followed.outline
+    given = None if settings.wall is None else view.points_upright(np.array(settings.wall, float))
+    story = read_tracks(tracks, optics.background, given)
+    surface = settings.free_surface_row
+    if surface is None:
+        surface = find_surface(_real_tracks(story, least), len(view))
+    story = story if surface is None else end_at_surface(story, surface)
+    lives = [life for life in without_deep_bursts(story.lives) if _wanted(life, least, given)]
+    story = replace(story, lives=lives)
+    cut_at_feet(story.lives, seen.bubbles)
+    bubbles, real = bubble_table(story.lives, seen.bubbles, choice.edge), _real_tracks(story, least)
+    evidence = Evidence.of(story, real, seen.vapour, motion, choice.confirmed)
+    verdict = settings.verdict or judge(bubbles, story, seen.vapour, evidence, area)
+
+    if withheld := verdict in BEYOND_MEASURING:  # what looked like lives on a heater were not
+        story, bubbles = replace(story, lives=[], candidates=[]), bubbles[:0].copy()
+    sites = bubbles.query("site > 0").groupby("site")[["birth_x_px", "birth_y_px"]].median().values
+    wall = wall_under(sites, optics.background) if given is None else Wall(given, "given")
+    cut_at_wall(story.lives, seen.bubbles, wall)
     if verdict == "undersampled":  # and what looked like tracks were not
-        real, rows, outline = [], _snapshots(found, min_diameter), partial(polygons_at, found)
+        real, rows = [], _snapshots(seen.bubbles, least)
     else:
-        real = _real_tracks(followed.tracks, lives, min_diameter, any_way=withheld)
         rows = in_frame_order(real)
-
-    if whole:
-        sure = np.flatnonzero(found.table["confidence"] >= LIKELY)
-        vapour = covered_by_bubbles(found, sure if withheld else rows["row"], view.shape)
-    elif withheld:
-        vapour = covered_by_patches(found, None)
+    if withheld:
+        sure = np.flatnonzero(seen.vapour.table["confidence"] >= LIKELY)
+        vapour = covered_by(seen.vapour, sure, view.shape)
     else:
-        vapour = covered_by_patches(found, _bubble_areas(rows, followed.sources, found))
-    if not evidence.outlines_hold:
-        vapour[:] = np.nan
+        vapour = covered_by(seen.bubbles, rows["row"], view.shape)
+    vapour *= 1 / area if evidence.outlines_hold else np.nan
 
-    wrong = _wrong_guesses(lives, bubbles)
-    rows = large.taken(rows, np.flatnonzero(~np.isin(rows["row"], wrong, kind="table")))
-    clear = rows["plain"] & (whole or verdict == "undersampled" or rows["lifted"])
-    clear &= verdict != "unrecognised" and evidence.outlines_are_sure and evidence.confirmed
+    candidates = candidate_table([c for c in story.candidates if c.row["diameter"] >= least])
+    for table, stem in ((bubbles, ""), (bubbles, "birth_"), (candidates, "")):
+        pair = [f"{stem}x_px", f"{stem}y_px"]
+        table[pair] = view.points_as_filmed(table[pair].to_numpy())
+    clear = rows["plain"] & (verdict != "unrecognised")
+    clear &= evidence.outlines_are_sure and evidence.confirmed
     shifts = surveyed.shifts if masks is None else None
-    outlines = outline_table(rows, clear, lives, view, shifts)
+    outlines = outline_table(rows, clear, story.lives, view, shifts)
+    polygons = polygons_at(seen.bubbles, rows["row"])
+    thresholded = choice.segmenter.name != "learned"
     return Observation(
         bubbles=bubbles,
+        candidates=candidates,
         outlines=outlines,
-        polygons=polygons_as_filmed(outline(rows["row"]), rows["frame"], view, shifts),
+        polygons=polygons_as_filmed(polygons, rows["frame"], view, shifts),
         links=_links(real),
-        frames=_frames(outlines, vapour / area),
-        background=view.image_as_filmed(surveyed.usual if whole else optics.background),
+        frames=_frames(outlines, vapour),
+        background=view.image_as_filmed(optics.background if thresholded else surveyed.usual),
         wall=view.points_as_filmed(wall.profile),
         estimates={
             "segmenter": choice.segmenter.name,
             "segmenter_agreement": choice.agreement,
-            "edge_uncertainty": round(limits.edge, 4),
+            "edge_uncertainty": round(choice.edge.share, 4),
             "verdict": verdict,
             **evidence.estimates(),
-            "min_diameter_px": min_diameter,
-            "free_surface_row": followed.surface,
+            "min_diameter_px": least,
+            "free_surface_row": surface,
             "wall_source": wall.source,
-            "flicker": round(float(found.gains.std()), 4),
-            **surveyed.estimates(thresholded=not whole),
+            "flicker": round(float(seen.vapour.gains.std()), 4),
+            **surveyed.estimates(thresholded=thresholded),
         },
-        warnings=list(warnings_about(bubbles, found, wall, verdict, evidence)),
+        warnings=list(warnings_about(bubbles, seen.vapour, verdict, evidence)),
     )
 
 
-def _snapshots(found: Outlines, min_diameter: float) -> Records:
+def _wanted(life: Life, least: float, wall: Points | None) -> bool:
+    """Tell whether a bubble is large enough, and began within its diameter of a given wall."""
+    size, (x, y) = life.rows["diameter"][life.sized], life.foot
+    row = y if wall is None else np.interp(x, *wall[wall[:, 0].argsort(kind="stable")].T)
+    return bool(size >= least and abs(row - y) < size + 2 * life.foot_u)
+
+
+def _snapshots(found: Outlines, least: float) -> Records:
     """The detections that need no track to vouch for them."""
-    rows = detections_of(found)
-    rows = rows[(rows["confidence"] >= SURE) & (rows["diameter"] >= min_diameter)]
+    rows = detections_of(found, np.flatnonzero(found.table["confidence"] >= SURE))
+    rows = large.taken(rows, np.flatnonzero(rows["diameter"] >= least))
     return listed(rows, np.arange(1, len(rows) + 1))
 
 
-def _bubble_areas(rows: Records, sources: Ints, found: Outlines) -> Floats | Ints:
-    """The area of the bubbles in each patch."""
-    patches = sources[rows["row"]]
-    areas = np.pi / 4 * rows["diameter"].astype(np.float64) ** 2
-    return np.bincount(patches, areas, len(found.table))
-
-
-def _wrong_guesses(lives: list[Life], bubbles: pd.DataFrame) -> Ints:
-    pairs = zip(lives, bubbles["diameter_px"], strict=True)
-    rows = [guessed_wrongly(life, size) for life, size in pairs if life.fate == "departed"]
-    return np.concatenate([np.zeros(0, int), *rows])
-
-
-def _real_tracks(
-    tracks: list[Track], lives: list[Life], min_diameter: float, *, any_way: bool
-) -> list[Track]:
-    """Keep what lived on the wall or rose; the rest is time stamps, ripples and the like.
-
-    If it is not known how the camera stands, what grows or moves ``any_way`` is kept too.
-    """
-    living = {life.track for life in lives}
-
-    def moves(rows: Records) -> bool:
-        size = rows["diameter"].max()
-        way = rows["y"][0] - rows["y"][-1]
-        if any_way:
-            way = np.hypot(np.ptp(rows["x"]), np.ptp(rows["y"])) + np.ptp(rows["diameter"])
-        return len(rows) >= 3 and size >= min_diameter and way > size / 2
-
-    return [track for track in tracks if track in living or moves(track.rows)]
-
-
-def _bubbles(followed: Followed, view: Upright, limits: Limits) -> pd.DataFrame:
-    rows = [describe(life, followed.outline, len(view), limits) for life in followed.lives]
-    table = typed_table(BUBBLE_COLUMNS, [row | {"bubble": 0, "site": 0} for row in rows])
-    table["bubble"] = np.arange(1, len(table) + 1)
-    table["site"] = followed.sites(table["diameter_px"].to_numpy())
-    reconcile(table, followed.lives)
-    for pair in (["x_px", "y_px"], ["birth_x_px", "birth_y_px"]):
-        table[pair] = view.points_as_filmed(table[pair].to_numpy())
-    return table
+def _real_tracks(story: Story, least: float) -> list[Track]:
+    """Leave out mirror images, time stamps, ripples and the like."""
+    living = {life.track for life in story.lives}
+    real = story.states[:, STATES.index("false")] < _SURELY_FALSE * story.states.sum(axis=1)
+    return [
+        track
+        for track in story.tracks
+        if track in living or (real[track.number - 1] and track.rows["diameter"].max() >= least)
+    ]
 
 
 def _links(tracks: list[Track]) -> pd.DataFrame:

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
 from bubblevis.events.verdict import Evidence
-from bubblevis.events.wall import Wall
 from bubblevis.imaging.settings import BEYOND_MEASURING
 from bubblevis.segmentation.outlines import MAX_OUTLINES, Outlines
 
-#: Past this share of the departures, a flag or a doubt is worth a warning of its own.
+#: Past this share of the departures, a flag is worth a warning of its own.
 _MANY = 0.2
+#: So is doubt, when this share is expected to be wrong.
+_DOUBTFUL = 0.1
 _ABOUT_FLAGS = {
     "hidden": "were partly hidden by a neighbour, so their frames and sites are estimates",
     "inconsistent": "disagree with their own outline or with their site's last departure",
@@ -46,7 +48,7 @@ _ABOUT_VERDICTS = {
 
 
 def warnings_about(
-    bubbles: pd.DataFrame, outlines: Outlines, wall: Wall, verdict: str, evidence: Evidence
+    bubbles: pd.DataFrame, outlines: Outlines, verdict: str, evidence: Evidence
 ) -> Iterator[str]:
     """Yield the warnings that an observation calls for."""
     if verdict == "unseen":
@@ -56,22 +58,17 @@ def warnings_about(
     yield from _about_outlines(outlines, evidence)
     if verdict in BEYOND_MEASURING:
         return
-    frames, seen = len(outlines.starts) - 1, evidence.witnessed
-    if wall.source == "births":
-        yield (
-            "The heater was not found in the picture, so its surface was taken from where "
-            "bubbles are born. Check it in the report; [vision] wall overrides it."
-        )
-    elif bubbles.empty and (evidence.motion.moving > 0 or len(outlines.table) > frames / 10):
+    frames = len(outlines.starts) - 1
+    if bubbles.empty and (evidence.motion.moving > 0 or len(outlines.table) > frames / 10):
         yield (
             "Something moves, but no bubble was seen to grow on a heater. Look at the outlines in "
             "the report. If the heater is in view, give [vision] wall_row or wall."
         )
-    if seen.doubtful + seen.unexplained > max(_MANY * seen.whole, 2):
+    if evidence.doubtful + evidence.unexplained > _DOUBTFUL * max(evidence.whole, 1):
         yield (
-            f"Only {seen.whole} bubbles were followed from the heater to their end. "
-            f"{seen.doubtful} more are doubtful, and {seen.unexplained} rose with no departure "
-            "seen. Counts and frequencies may be wrong: check them with bubblevis review."
+            f"{evidence.whole} bubbles were followed from the heater to their end, but about "
+            f"{math.ceil(evidence.doubtful + evidence.unexplained)} may be false or missing. "
+            "Counts and frequencies may be wrong: check them with bubblevis review."
         )
     flags = bubbles.loc[bubbles["fate"] == "departed", "flags"]
     for flag, meaning in _ABOUT_FLAGS.items():
@@ -81,16 +78,16 @@ def warnings_about(
 
 
 def _why_unseen(evidence: Evidence) -> str:
-    seen = evidence.witnessed
     if evidence.heater_faces_camera:
         return (
             "Bubbles grow about their centres, as when the camera faces the heater. The gap under "
             f"a bubble cannot be seen from there, {_WITHHELD} Film along the heater's surface or, "
             "through a clear heater, give --view bottom."
         )
-    count = f"only {seen.whole} of them were" if seen.whole > 1 else "hardly any was"
+    count = f"only {evidence.whole} of them were" if evidence.whole > 1 else "hardly any was"
+    count = count if evidence.whole else "none was"
     return (
-        f"Bubbles are in view, but {count if seen.whole else 'none was'} seen to grow on a heater "
+        f"Bubbles are in view, but {count} seen to grow on a heater "
         f"and leave it, {_WITHHELD} Film along the heater's surface, with the feet of the bubbles "
         "in view, for several cycles."
     )

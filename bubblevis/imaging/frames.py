@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bubblevis._utils.cores import cores
+from bubblevis.imaging.settings import Edge
 
 S = TypeVar("S", bound=np.generic)
 F = TypeVar("F", bound=np.floating)
@@ -61,6 +62,12 @@ class Upright:
     def points_upright(self, points: NDArray[F]) -> NDArray[F]:
         """Map (x, y) points of the recording into the upright view."""
         return _turn(points, self._filmed, self._turns)
+
+    def edge_toward(self, right: float, down: float) -> Edge:
+        """Name the edge of the recording that a direction in the upright view points to."""
+        start, end = self.points_as_filmed(np.array([(0.0, 0.0), (right, down)]))
+        x, y = end - start
+        return ("right" if x > 0 else "left") if abs(x) > abs(y) else "bottom" if y > 0 else "top"
 
     def points_as_filmed(self, points: NDArray[F]) -> NDArray[F]:
         """Map (x, y) points of the upright view into the recording."""

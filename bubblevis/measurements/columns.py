@@ -26,6 +26,7 @@ DEPARTURE_COLUMNS = {
     **_uncertain("rise_speed_px_s rise_speed_mm_s growth_exponent"),
     **_typed("int64", "bubble cycle"),  # cycle is the burst that it is part of, or 0
     **_typed("str", "zone later_fate flags"),
+    "probability": "float64",
 }
 
 #: What is said of a site, of a zone and, in the summary, of the whole surface.

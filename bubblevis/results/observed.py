@@ -14,7 +14,14 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from ..observation import BUBBLE_COLUMNS, OUTLINE_COLUMNS, Observation, Polygons
+from ..observation import (
+    BUBBLE_COLUMNS,
+    CANDIDATE_COLUMNS,
+    OUTLINE_COLUMNS,
+    Observation,
+    Polygons,
+    typed_table,
+)
 from .summary import json_bytes
 
 _TABLES = {"bubbles": "bubbles.parquet", "links": "links.parquet", "frames": "counts.parquet"}
@@ -22,8 +29,8 @@ _OUTLINES, _BACKGROUND, _NOTES = "outlines.parquet", "background.parquet", "obse
 OBSERVATION_FILES = (*_TABLES.values(), _OUTLINES, _BACKGROUND, _NOTES)
 
 _POINTS = "points_px"
-#: Columns that the first release did not write.
-_ADDED = ("frame_u", "edge_px_u", "confidence", "clear")
+#: Columns that an earlier release did not write.
+_ADDED = ("frame_u", "edge_px_u", "confidence", "clear", "probability")
 #: Outlines are encoded and decoded this many at a time, which bounds the memory that it takes.
 _ROWS = 16384
 
@@ -45,6 +52,7 @@ def write_observation(observation: Observation, folder: Path) -> None:
         "wall": observation.wall,
         "estimates": observation.estimates,
         "warnings": observation.warnings,
+        "candidates": observation.candidates.to_dict("records"),
     }
     (folder / _NOTES).write_bytes(json_bytes(notes))
 
@@ -65,6 +73,7 @@ def read_observation(folder: Path) -> Observation:
         wall=np.array(notes["wall"], np.float64).reshape(-1, 2),
         estimates=notes["estimates"],
         warnings=notes["warnings"],
+        candidates=typed_table(CANDIDATE_COLUMNS, notes.get("candidates")),
     )
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -16,13 +16,15 @@ from bubblevis.imaging.settings import VisionSettings
 from bubblevis.segmentation.backlit.optics import Optics
 from bubblevis.segmentation.backlit.segmenter import BacklitSegmenter
 from bubblevis.segmentation.learned.model import load_model, quick_model
-from bubblevis.segmentation.learned.segmenter import LearnedSegmenter
-from bubblevis.segmentation.outlines import FrameOutlines, Segmenter
+from bubblevis.segmentation.learned.segmenter import LearnedSegmenter, without_bubbles
+from bubblevis.segmentation.outlines import WELL_DRAWN, FrameOutlines, Segmenter
 from bubblevis.segmentation.survey import Survey
 
 #: The two are compared on up to this many frames: until they have met this many bubbles, and the
 #: outcome is this many standard deviations from a tie.
 _FRAMES, _LEAST_BUBBLES, _CLEAR = 12, 10, 2.0
+#: The fast one must pass by this many standard deviations.
+_DOUBT = 0.5
 #: The side of the part of a frame that is compared, in pixels, unless its bubbles need more.
 _SIDE = 256
 #: Only bubbles of this confidence and this many square pixels are compared.
@@ -48,12 +50,28 @@ _SOLID, _DIMMED, _BLACK = 0.75, 0.15, 0.7
 
 
 @dataclass(frozen=True)
+class EdgeError:
+    """How far all the diameters of one recording may be out alike. Set on synthetic films."""
+
+    share: float
+    pixels: float
+
+
+#: The network must infer an edge that mirrors the light.
+NETWORK_EDGE = EdgeError(0.018, 0.5)
+_PATCH_EDGE = EdgeError(0.0, 0.25)
+#: Where the network draws the backlit patches wider or narrower, either may be right. With this
+#: share of the difference, the 95 % interval just reaches the network's diameter.
+_EITHER = 0.55
+
+
+@dataclass(frozen=True)
 class Choice:
     """A segmenter and, if the two were compared, how they differ."""
 
     segmenter: Segmenter
     agreement: float | None = None  # the share of bubbles on which they agreed
-    offset: float = 0.0  # by which share of a diameter the patches are usually the larger
+    edge: EdgeError = _PATCH_EDGE
     confirmed: bool = True  # False if the network saw no bubble where large patches were
 
 
@@ -66,33 +84,42 @@ def choose_segmenter(surveyed: Survey, settings: VisionSettings) -> Choice:
     if named == "backlit" or (tuned and named is None):
         return Choice(backlit)
     model = load_model(settings.model) if settings.model else quick_model()
-    learned = LearnedSegmenter(model, surveyed.usual, optics)
+
+    def network() -> LearnedSegmenter:
+        return LearnedSegmenter(model, without_bubbles(model, surveyed.usual), optics)
+
     if named == "learned":
-        return Choice(learned)
+        return Choice(network(), edge=NETWORK_EDGE)
+    learned = LearnedSegmenter(model, surveyed.usual, optics)
     agreed: list[bool] = []
     offsets: list[float] = []
-    unconfirmed = 0
+    unconfirmed = missed = 0
     frames = [surveyed.frames[index] for index in scattered(len(surveyed.frames), _FRAMES)]
     needed = _agreement_needed(frames, optics)
     for frame, patches in zip(frames, list(backlit.segment(frames, threads=1)), strict=True):
-        if not len(patches.rows):
-            continue  # even a glassy bubble leaves some patch, where a plume leaves none
         box = _lowest_change(frame, surveyed, patches)
         bubbles = learned.outline(frame, box)
+        if not len(patches.rows):  # a plume can look a little like a bubble
+            missed += bool((bubbles.rows["confidence"] >= WELL_DRAWN).any())
+            continue
         for alike, offset in _compared(bubbles, patches, box):
             agreed.append(alike)
             offsets += [offset] * math.isfinite(offset)
-        unconfirmed += patches.rows["area"].max() > _LARGE_AREA and not len(bubbles.rows)
+        unconfirmed += patches.rows["area"].max(initial=0) > _LARGE_AREA and not len(bubbles.rows)
         spread = math.sqrt(len(agreed) * needed * (1 - needed))
         clear = abs(sum(agreed) - needed * len(agreed)) > _CLEAR * spread
         if clear and len(agreed) >= _LEAST_BUBBLES:
             break
+    agreed += [False] * missed
     agreement = round(float(np.mean(agreed)), 2) if agreed else None
     if agreement is None:
         return Choice(backlit, confirmed=2 * unconfirmed <= len(frames))
     usual = float(np.median(offsets or [0.0]))
     needed = max(needed, _AGREEING_DISPUTED * (abs(usual) > _DISPUTED))
-    return Choice(backlit if agreement >= needed else learned, agreement, usual)
+    # A case that may have gone either way is the network's.
+    if agreement < needed + _DOUBT * math.sqrt(needed * (1 - needed) / len(agreed)):
+        return Choice(network(), agreement, NETWORK_EDGE)
+    return Choice(backlit, agreement, replace(_PATCH_EDGE, share=_EITHER * abs(usual)))
 
 
 def _agreement_needed(frames: list[Frame], optics: Optics) -> float:

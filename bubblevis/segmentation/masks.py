@@ -15,7 +15,8 @@ from bubblevis.imaging.frames import Frames, Upright
 from bubblevis.imaging.pixels import as_pixels
 from bubblevis.imaging.streaming import in_runs
 from bubblevis.segmentation.backlit.segmenter import Tracer
-from bubblevis.segmentation.outlines import MAX_OUTLINES, FrameOutlines
+from bubblevis.segmentation.backlit.whole import split
+from bubblevis.segmentation.outlines import MAX_OUTLINES, FrameOutlines, Outlines, Segmentation
 
 _MARGIN = 3
 _SAMPLES = 9
@@ -72,7 +73,7 @@ class MaskSegmenter:
     view: Upright  # of the recording that the masks belong to
     watched: Mask
     min_diameter: float
-    name, whole = "masks", False
+    name = "masks"
 
     def segment(self, frames: Frames, threads: int | None = None) -> Iterator[FrameOutlines]:
         samples = check_masks(frames, self.view.source)
@@ -82,6 +83,9 @@ class MaskSegmenter:
                 "them, invert them: 0 stands for no bubble."
             )
         return in_runs(lambda: self._outliner(frames, samples[0].shape), len(frames), threads)
+
+    def bubbles_in(self, found: Outlines) -> Segmentation:
+        return split(found)
 
     def _outliner(self, masks: Frames, filmed: tuple[int, ...]) -> Callable[[int], FrameOutlines]:
         shape = self.view.shape

@@ -3,25 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bubblevis._utils.arrays import Floats, Mask, Points, Records
+from bubblevis._utils.arrays import Floats, Image, Mask, Points, Records
 from bubblevis._utils.jit import lean_kernel
 from bubblevis._utils.large import Growing
 from bubblevis.imaging.frames import Frames, Progress
 from bubblevis.imaging.polygons import bounds, moments
 from bubblevis.imaging.streaming import reporting
+from bubblevis.segmentation.ties import TIES, ties_in_picture
 
 #: One outline. Its ``count`` points begin at ``start``, and ``cut`` of them lie on the edge of the
 #: view. ``e1`` and ``e2`` are its stretch, and ``blur`` is the width of its edge in pixels.
+#: The share ``seen`` of it was not completed. It is ``shared`` if a neighbour hides much of it.
 OUTLINE = np.dtype(
     [("start", "i8"), ("count", "i4"), ("frame", "i4"), ("notches", "i4"), ("cut", "i4")]
     + [(name, "f4") for name in ("area", "x", "y", "e1", "e2", "blur", "confidence")]
-    + [(name, "f4") for name in ("left", "top", "right", "bottom")],
+    + [(name, "f4") for name in ("left", "top", "right", "bottom", "seen")]
+    + [("ties", "u1", TIES), ("shared", "?")],
     align=True,
 )
 
@@ -35,6 +38,9 @@ SURE = 0.58
 LIKELY = 0.42
 #: One of this confidence is well drawn, too.
 WELL_DRAWN = 0.75
+
+#: A bubble stands apart while this share of its outline lies outside all others.
+_APART = 0.75
 
 #: A frame holds no more outlines, which bounds time and memory however crowded it is.
 MAX_OUTLINES = 1500
@@ -57,11 +63,13 @@ class FrameOutlines:
         cut: Mask | None = None,
         covered: Mask | None = None,
         gain: float = 1.0,
+        pictures: tuple[Image, Image] | None = None,
     ) -> FrameOutlines:
         """Measure (x, y) polygons that run clockwise.
 
         For polygons of equal length, ``cut`` marks the points on the edge of the view, and
-        ``covered`` those that lie in another bubble.
+        ``covered`` those that lie in another bubble. The ties are read from ``pictures``, the frame
+        and its background.
         """
         table = np.zeros(len(polygons), OUTLINE)
         table["count"], table["confidence"] = [len(each) for each in polygons], confidence
@@ -71,6 +79,10 @@ class FrameOutlines:
             if marks is not None:
                 table[name], kinds[marks.ravel()] = marks.sum(axis=1), kind
         _measure(table, points)
+        table["seen"] = 1 - table["notches"] / table["count"].clip(1)
+        table["shared"] = table["seen"] < _APART
+        if pictures:
+            ties_in_picture(table, points, *pictures)
         return FrameOutlines(table.tobytes(), points.tobytes(), kinds.tobytes(), gain)
 
     @property
@@ -92,12 +104,11 @@ class Segmenter(Protocol):
     def name(self) -> str:
         """How the results and the rig file call it."""
 
-    @property
-    def whole(self) -> bool:
-        """Whether each outline is one whole bubble, and not a patch that may hold several."""
-
     def segment(self, frames: Frames, threads: int | None = None) -> Iterator[FrameOutlines]:
         """Yield each frame's outlines in turn. They do not depend on the number of threads."""
+
+    def bubbles_in(self, found: Outlines) -> Segmentation:
+        """Make whole bubbles of all the outlines that ``segment`` gave."""
 
 
 @dataclass(frozen=True)
@@ -108,7 +119,15 @@ class Outlines:
     points: NDArray[np.float32]
     kinds: NDArray[np.uint8]  # of each point
     starts: NDArray[np.int64]  # each frame's first row, and one more for the end
-    gains: NDArray[np.float64]  # each frame's lamp brightness
+    gains: Floats  # each frame's lamp brightness
+
+
+@dataclass(frozen=True)
+class Segmentation:
+    """What a segmenter saw in a recording."""
+
+    bubbles: Outlines  # each is one whole bubble
+    vapour: Outlines  # all that it outlined, whether or not bubbles could be told apart in it
 
 
 def find_outlines(
@@ -127,14 +146,22 @@ def find_outlines(
         gains.append(found.gain)
     table = tables.array(OUTLINE)
     table["frame"] = np.repeat(np.arange(len(frames)), counts)
+    return gathered(table, points, kinds, np.array(gains))
+
+
+def gathered(table: Records, points: Growing, kinds: Growing, gains: Floats) -> Outlines:
+    """Return the outlines of a table, in frame order, whose points were added in that order."""
     table["start"] = np.cumsum(table["count"], dtype=np.int64) - table["count"]
-    return Outlines(
-        table,
-        points.array(np.float32).reshape(-1, 2),
-        kinds.array(np.uint8),
-        np.concatenate([[0], np.cumsum(counts, dtype=np.int64)]),
-        np.array(gains),
-    )
+    starts = np.searchsorted(table["frame"], np.arange(len(gains) + 1))
+    corners = points.array(np.float32).reshape(-1, 2)
+    return Outlines(table, corners, kinds.array(np.uint8), starts, gains)
+
+
+def remeasured(outlines: Outlines) -> Outlines:
+    """Return outlines, whose points were moved and follow each other, with a table to match."""
+    table = outlines.table.copy()
+    _measure(table, outlines.points)
+    return replace(outlines, table=table)
 
 
 @lean_kernel

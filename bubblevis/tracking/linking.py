@@ -1,153 +1,193 @@
-"""Linking whole outlines from frame to frame.
+"""Linking whole bubbles: first the sure steps from frame to frame, then the gaps, all at once.
 
-Distances are in diameters, and times in transits: the frames that a rising bubble takes to move
-its own diameter.
+The two stages are those of Jaqaman et al., Nature Methods 5 (2008) 695. A link costs the distance
+from the predicted place, in diameters, plus the logarithm of the change in size. A transit is the
+number of frames in which a rising bubble moves its own diameter.
 """
 
 from __future__ import annotations
 
 import math
-from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
-from bubblevis._utils import large
-from bubblevis._utils.arrays import Floats, Ints, Mask, Record, Records
+from bubblevis._utils.arrays import Floats, Ints, Record, Records
 from bubblevis._utils.jit import kernel, lean_kernel
-from bubblevis.segmentation.outlines import LIKELY, Outlines
 
-#: A link costs the step from the predicted place plus the logarithm of the change in size, and
-#: may cost this much; more while a track is too young to have a speed.
-_MOST_COST, _MOST_COST_YOUNG = 0.75, 1.3
-#: The limit falls by this factor for a track that was lost, and for an outline that is not sure.
-_STRICTER = 0.6
-#: The network places an edge no better than this many pixels, however small the bubble.
-_SLACK = 4.0
-#: For how many transits a track waits for its bubble, in the open and behind another.
-_WAIT_OPEN, _WAIT_BEHIND = 0.4, 2.0
-_LEAST_WAIT = 2
-#: The transit that is assumed, in frames, until bubbles have been seen to move.
-_USUAL_TRANSIT = 10.0
-#: A change in size costs this much more: a bubble grows and merges quickly, but shrinks slowly.
-_GROWING, _SHRINKING = 0.7, 1.2
-#: A sure outline, and a track that is long and was just seen, are served first, with this weight.
+#: The most that a link may cost: beyond it, two outlines hardly overlap.
+_MOST_COST = 0.7
+#: A bubble with no speed yet may cost this many times as much.
+_UNKNOWN_SPEED = 1.7
+#: Pixels added to each diameter, since an edge is placed no better in a small bubble.
+_SLACK_PX = 4.0
+#: What a doubtful outline, a young track or a missed frame adds, when two links compete.
 _RANK = 0.3
-#: What it costs to leave a pair unlinked, which is more than any link that is allowed.
-_UNLINKED = 2.2
-#: A centre also moves as an outline grows or merges. So the speed is learnt only while the
-#: logarithm of the diameter changes by less than this.
-_STEADY = 0.15
-#: The speed is a mean over this many transits, in which one frame has at most this weight.
-_MEMORY, _QUICKEST = 0.25, 0.7
+#: A sure step skips no more frames than this.
+_MOST_MISSED = 2
+#: A speed is a mean over this many frames.
+_MEMORY = 4
+#: A gap lasts up to this many transits: the time that one bubble takes to pass behind another.
+_LONGEST_GAP = 2.0
+#: The transit, in frames, that is assumed if nothing rises. A gap may always last this long.
+USUAL_TRANSIT = 12.0
 
-#: ``right`` and ``down`` are its speed. ``behind`` says that another bubble covers its place.
-_TRACK = np.dtype(
-    [(name, "f8") for name in ("x", "y", "right", "down", "diameter")]
-    + [(name, "i8") for name in ("number", "age", "missed")]
-    + [("behind", "?")],
+#: ``right`` and ``down`` are its speed.
+_MOVING = np.dtype(
+    [(name, "f8") for name in ("x", "y", "right", "down", "size")]
+    + [(name, "i8") for name in ("number", "age", "missed")],
     align=True,
 )
-#: A bubble rises if it moves by this many diameters in a frame. The transit is that of this
-#: quantile of the speeds, since the slower bubbles are still on the wall.
-_RISING, _FASTER = 0.002, 0.7
-
-
-def link(outlines: Outlines) -> tuple[NDArray[np.int64], float]:
-    """Return each outline's track, from 1, and the recording's transit in frames."""
-    transit = _transit(outlines.table, _link(outlines, _USUAL_TRANSIT))
-    return _link(outlines, transit), transit
-
-
-def _link(outlines: Outlines, transit: float) -> NDArray[np.int64]:
-    from scipy.optimize import linear_sum_assignment
-
-    numbers, tracks, count = np.zeros(len(outlines.table), np.int64), np.zeros(0, _TRACK), 0
-    for start, stop in pairwise(outlines.starts.tolist()):
-        new = outlines.table[start:stop]
-        costs, allowed = _predict(tracks, new)
-        rows, columns = linear_sum_assignment(costs)
-        own = numbers[start:stop]
-        tracks, count = _update(tracks, new, rows, columns, allowed, own, count, transit)
-    return numbers
 
 
 @lean_kernel
-def _diameter(outline: Record) -> float:
-    return math.sqrt(4 / math.pi * max(outline.area, 1))
+def _size(outline: Record) -> float:
+    return math.sqrt(4 / math.pi * max(outline.area, 1)) + _SLACK_PX
+
+
+@lean_kernel
+def _cost(right: float, down: float, size: float, other: float) -> float:
+    return math.sqrt(right**2 + down**2) / max(size, other) + abs(math.log(size / other))
 
 
 @kernel
-def _predict(tracks: Records, new: Records) -> tuple[Floats, Mask]:
-    """Move the tracks on. Return what each pair with an outline costs, and which are allowed."""
-    costs, allowed = np.zeros((len(tracks), len(new))), np.zeros((len(tracks), len(new)), np.bool_)
-    for i in range(len(tracks)):
-        track = tracks[i]
-        track.x, track.y = track.x + track.right, track.y + track.down
-        track.missed, track.behind = track.missed + 1, False
-        lost, before = track.missed > 1, track.diameter + _SLACK
-        most = (_MOST_COST_YOUNG if track.age < 2 else _MOST_COST) * (_STRICTER if lost else 1)
-        for j in range(len(new)):
-            outline, sure = new[j], new[j].confidence >= LIKELY
-            apart = math.sqrt((track.x - outline.x) ** 2 + (track.y - outline.y) ** 2)
-            track.behind |= sure and apart < _diameter(outline) / 2
-            after = _diameter(outline) + _SLACK
-            cost = apart / max(before, after)
-            if cost < most:
-                cost += (_GROWING if after > before else -_SHRINKING) * math.log(after / before)
-                if cost < most * (1 if sure else _STRICTER):
-                    rank = 1 - outline.confidence + lost + 1 / (1 + track.age)
-                    costs[i, j], allowed[i, j] = min(cost + _RANK * rank - _UNLINKED, 0), True
-    return costs, allowed
+def tracklets(table: Records, starts: Ints) -> Ints:
+    """Number the outlines, from 0, by runs in which each is the next one's best match."""
+    numbers, moving, count = np.full(len(table), -1, np.int32), np.zeros(0, _MOVING), 0
+    for frame in range(len(starts) - 1):
+        at = slice(starts[frame], starts[frame + 1])
+        new, own = table[at], numbers[at]
+        for i in range(len(moving)):
+            track = moving[i]
+            track.x, track.y = track.x + track.right, track.y + track.down
+            track.missed += 1
+        while _link_best_pairs(moving, new, own):
+            pass
+        kept, used = np.zeros(len(moving) + len(new), _MOVING), 0
+        for i in range(len(moving)):
+            kept[used] = moving[i]
+            used += moving[i].missed <= _MOST_MISSED
+        for j in np.flatnonzero(own < 0):
+            track = kept[used]
+            track.x, track.y, track.size, track.number = new[j].x, new[j].y, _size(new[j]), count
+            track.right = track.down = track.age = track.missed = 0
+            own[j], used, count = count, used + 1, count + 1
+        moving = kept[:used]
+    return numbers
 
 
 @kernel
-def _update(
-    tracks: Records,
-    new: Records,
-    rows: Ints,
-    columns: Ints,
-    allowed: Mask,
-    numbers: Ints,
-    count: int,
-    transit: float,
-) -> tuple[Records, int]:
-    """Write the outlines' track ``numbers``. Return the tracks that go on, and the last number."""
-    for k in range(len(rows)):
-        if allowed[rows[k], columns[k]]:
-            track, outline = tracks[rows[k]], new[columns[k]]
-            track.age += 1
-            if abs(math.log(_diameter(outline) / track.diameter)) < _STEADY:
-                rate = max(1 / track.age, min(1 / (_MEMORY * transit), _QUICKEST)) / track.missed
-                track.right += rate * (outline.x - track.x)
-                track.down += rate * (outline.y - track.y)
-            track.x, track.y, track.diameter = outline.x, outline.y, _diameter(outline)
-            track.missed, numbers[columns[k]] = 0, track.number
-    kept, used = np.zeros(len(tracks) + len(new), tracks.dtype), 0
-    for track in tracks:
-        patience = min((_WAIT_BEHIND if track.behind else _WAIT_OPEN) * transit, track.age)
-        if track.missed <= max(patience, _LEAST_WAIT):
-            kept[used] = track
-            used += 1
+def _link_best_pairs(moving: Records, new: Records, numbers: Ints) -> bool:
+    """Link the free tracks and outlines that prefer each other. Tell whether any were left over."""
+    wanted, wanting = np.full(len(moving), -1), np.full(len(new), -1)
+    least, xs, ys, sizes = np.empty((4, len(new)))
     for j in range(len(new)):
-        if numbers[j] == 0:
-            track, used, count = kept[used], used + 1, count + 1
-            track.x, track.y, track.diameter = new[j].x, new[j].y, _diameter(new[j])
-            track.number = numbers[j] = count
-    return kept[:used], count
+        least[j], xs[j], ys[j], sizes[j] = np.inf, new[j].x, new[j].y, _size(new[j])
+    for i in range(len(moving)):
+        track, best = moving[i], np.inf
+        most = _MOST_COST * (1 if track.age else _UNKNOWN_SPEED)
+        most /= math.sqrt(max(track.missed, 1))
+        for j in range(len(new) if track.missed else 0):
+            right, down, reach = xs[j] - track.x, ys[j] - track.y, most * max(sizes[j], track.size)
+            if abs(right) > reach or abs(down) > reach or numbers[j] >= 0:
+                continue
+            cost = _cost(right, down, track.size, sizes[j])
+            if cost < most:
+                cost += _RANK * (track.missed + 1 / (1 + track.age) - new[j].confidence)
+                if cost < best:
+                    best, wanted[i] = cost, j
+                if cost < least[j]:
+                    least[j], wanting[j] = cost, i
+    left_over = False
+    for i in range(len(moving)):
+        track, j = moving[i], wanted[i]
+        if j < 0 or wanting[j] != i:
+            left_over |= j >= 0
+            continue
+        track.age += 1
+        # A centre also moves as an outline changes its size, which is no speed.
+        steady = max(1 - _MEMORY * abs(math.log(sizes[j] / track.size)), 0)
+        rate = steady / min(track.age, _MEMORY) / track.missed
+        track.right += rate * (xs[j] - track.x)
+        track.down += rate * (ys[j] - track.y)
+        track.x, track.y, track.size, track.missed = xs[j], ys[j], sizes[j], 0
+        numbers[j] = track.number
+    return left_over
 
 
-def _transit(table: Records, tracks: NDArray[np.int64]) -> float:
-    """The transit of the faster bubbles, each weighted by its area."""
-    order = np.argsort(tracks, kind="stable")
-    rows, lag = large.taken(table, order), 4
-    before, after = rows[:-lag], rows[lag:]
-    kept = (tracks[order][:-lag] == tracks[order][lag:]) & (after["confidence"] >= LIKELY)
-    speeds = (before["y"] - after["y"])[kept] / (after["frame"] - before["frame"])[kept]
-    areas = after["area"][kept].clip(1)
-    speeds /= np.sqrt(4 / np.pi * areas)
-    rising = speeds > _RISING
-    if rising.sum() < 2 * lag:
-        return _USUAL_TRANSIT
-    speed = np.quantile(speeds[rising], _FASTER, weights=areas[rising], method="inverted_cdf")
-    return float(1 / speed)
+@kernel
+def transits(table: Records, order: Ints, starts: Ints) -> tuple[Floats, Floats]:
+    """Return the transit and weight of each tracklet that ends by rising half a diameter."""
+    found, count = np.empty((2, len(starts))), 0
+    for k in range(len(starts) - 1):
+        last = table[order[starts[k + 1] - 1]]
+        for i in range(starts[k + 1] - 2, starts[k] - 1, -1):
+            row = table[order[i]]
+            risen = min(row.bottom - last.bottom, row.top - last.top) / (_size(row) - _SLACK_PX)
+            if risen > 0.5:
+                found[0, count] = (last.frame - row.frame) / risen
+                found[1, count] = _size(row) * min(starts[k + 1] - starts[k], 2 * USUAL_TRANSIT)
+                count += 1
+                break
+    return found[0, :count], found[1, :count]
+
+
+def close_gaps(table: Records, order: Ints, starts: Ints, transit: float) -> Ints:
+    """Return, for each tracklet, the one that it goes on as; -1 for none.
+
+    ``order`` lists the outlines tracklet by tracklet, and ``starts`` is where each begins in it.
+    """
+    from scipy.sparse import csr_array, eye_array, hstack
+    from scipy.sparse.csgraph import min_weight_full_bipartite_matching
+
+    following = np.full(len(starts) - 1, -1)
+    longest = max(_LONGEST_GAP * transit, USUAL_TRANSIT)
+    ends, beginnings, costs = _gaps(table, order, starts, longest).reshape(-1, 3).T
+    if not len(costs):
+        return following
+    (ends, rows), (beginnings, columns) = (
+        np.unique(each.astype(int), return_inverse=True) for each in (ends, beginnings)
+    )
+    links = csr_array((1 + costs, (rows.astype(np.int32), columns.astype(np.int32))))
+    choices = hstack([links, eye_array(len(ends)) * (1 + _MOST_COST)], format="csr")
+    rows, columns = min_weight_full_bipartite_matching(choices)
+    linked = columns < len(beginnings)
+    following[ends[rows[linked]]] = beginnings[columns[linked]]
+    return following
+
+
+@lean_kernel
+def _speed(one: Record, other: Record) -> tuple[float, float]:
+    frames = other.frame - one.frame
+    return (other.x - one.x) / frames, (other.y - one.y) / frames
+
+
+@kernel
+def _gaps(table: Records, order: Ints, starts: Ints, longest: float) -> Floats:
+    """Rows, end to end, of a tracklet, a later one that it could go on as, and the cost."""
+    firsts, lengths = np.empty(len(starts) - 1), starts[1:] - starts[:-1]
+    for k in range(len(firsts)):
+        firsts[k] = table[order[starts[k]]].frame
+    found = [0.0][:0]
+    for k in range(len(firsts)):
+        if lengths[k] < 2:
+            continue
+        last = starts[k + 1] - 1
+        end = table[order[last]]
+        right, down = _speed(table[order[max(last - _MEMORY, starts[k])]], end)
+        for other in range(np.searchsorted(firsts, end.frame + 1), len(firsts)):
+            first, frames = starts[other], firsts[other] - end.frame
+            if frames > longest:
+                break
+            if lengths[other] < 2 or frames > lengths[k] + lengths[other]:
+                continue
+            start = table[order[first]]
+            speed = _speed(start, table[order[min(first + _MEMORY, starts[other + 1] - 1)]])
+            across, along, sizes = start.x - end.x, start.y - end.y, (_size(end), _size(start))
+            went = frames * (right + speed[0]) / 2, frames * (down + speed[1]) / 2
+            cost = min(
+                _cost(across - went[0], along - went[1], *sizes),
+                _cost(across, along, *sizes) + _RANK,  # a standing bubble's speed is only noise
+            )
+            if (cost := cost + _RANK * frames / longest) < _MOST_COST:
+                found.extend([float(k), float(other), cost])
+    return np.array(found)

@@ -122,7 +122,7 @@ def test_corrections_newer_than_the_tables_are_applied_on_loading(automatic, fol
     ("file", "work"),
     [
         ("segmentation/learned/bubbles.onnx", "analysed"),
-        ("events/feet.py", "analysed"),
+        ("events/departures.npz", "analysed"),
         ("measurements/means.py", "rederived"),
     ],
 )

@@ -18,7 +18,7 @@ from bubblevis.synthetic.glassy.scenery import random_scenery
 from bubblevis.synthetic.glassy.sensor import random_sensor
 from bubblevis.synthetic.glassy.shading import shade
 from bubblevis.synthetic.glassy.shapes import free_shape
-from tests.benchmarks.real_pictures import MIRROR
+from tests.benchmarks.real_clips import MIRROR
 from tests.conftest import DATA
 
 SIZE = HEIGHT, WIDTH = 240, 320

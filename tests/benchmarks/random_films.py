@@ -31,6 +31,8 @@ def judged(seed):
     results = bubblevis.analyze(np.stack(list(film)), fps=1000, px_per_mm=10, threads=1)
     found, stage = results.departures, film.stage
     score = score_departures(found, film.departures, frames=tolerance(film))
+    # A departure that is dated badly is still real.
+    real = score_departures(found, film.departures, frames=max(4, stage.habit.transit)).pairs
     return {
         "seed": seed,
         "scene": stage.solid if stage.kind == "side" else f"no departures: {stage.kind}",
@@ -43,7 +45,7 @@ def judged(seed):
         "withheld": results.summary["departures"] is None,
         "warned": bool(results.warnings),
         "probability": found.get("probability", pd.Series(np.nan, found.index)).to_numpy(),
-        "real": np.isin(np.arange(len(found)), score.pairs["found"]),
+        "real": np.isin(np.arange(len(found)), real["found"]),
     }
 
 

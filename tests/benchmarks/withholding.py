@@ -12,7 +12,7 @@ import pandas as pd
 import bubblevis
 from tests.benchmarks.accuracy import FIRST_SEED
 from tests.benchmarks.hidden_departures import FETCHED, FOOTAGE, REAL, RENDERED
-from tests.benchmarks.real_pictures import MIRROR
+from tests.benchmarks.real_clips import MIRROR
 from tests.benchmarks.usual_script import usual_departures
 
 _HOLDING = {"track_diameter_px": "sizes", "track_rise_speed_px_s": "speeds"}

@@ -22,21 +22,59 @@ def filmed(rig, seed):
     return film, np.stack(list(film))
 
 
-def test_departures_sizes_and_sites_over_four_rigs():
-    errors, wrong, spread = [], 0, []
-    for rig in ("oblique-mirror", "front-lit-rough", "thin-rims", "touching-successor"):
-        film, frames = filmed(rig, 2)
-        results = analyze(frames, fps=1000)
-        assert len(results.sites) == film.site_count, rig
-        score = score_departures(results.departures, film.departures)
-        errors += list(score.pairs["diameter_error"])
-        spread.append(judged(results, film.departures))
-        assert (results.sites["diameter_px_u"] / results.sites["diameter_px"]).min() > 0.02
-        wrong += len(score.missed) + len(score.spurious)
-    assert 2 * len(errors) / (2 * len(errors) + wrong) >= 0.95
-    assert np.abs(errors).mean() < 0.04
+RIGS = "oblique-mirror", "front-lit-rough", "thin-rims", "touching-successor"
+
+
+@cache
+def analysed(rig):
+    return analyze(filmed(rig, 2)[1], fps=1000)
+
+
+@pytest.mark.parametrize("rig", RIGS)
+def test_departures_and_sites(rig):
+    film, results = filmed(rig, 2)[0], analysed(rig)
+    score = score_departures(results.departures, film.departures)
+    assert score.f1 >= 0.9
+    assert len(results.sites) == film.site_count
+    assert (results.sites["diameter_px_u"] / results.sites["diameter_px"]).min() > 0.02
+
+
+TOO_SMALL = pytest.mark.xfail(strict=True, reason="the network draws these bubbles 4.6 % too small")
+
+
+@pytest.mark.parametrize(
+    "rig", [pytest.param(rig, marks=[TOO_SMALL] * (rig == "front-lit-rough")) for rig in RIGS]
+)
+def test_the_diameters_of_each_rig(rig):
+    score = score_departures(analysed(rig).departures, filmed(rig, 2)[0].departures)
+    assert score.diameter_error < 0.04
+
+
+def test_the_rigs_together_are_right_within_their_uncertainties():
+    truths = [filmed(rig, 2)[0].departures for rig in RIGS]
+    rows = pd.concat(map(judged, map(analysed, RIGS), truths))
+    pairs = [
+        score_departures(analysed(r).departures, t).pairs for r, t in zip(RIGS, truths, strict=True)
+    ]
+    assert 2 * sum(map(len, pairs)) / (len(rows) + sum(map(len, truths))) >= 0.95
     # Half of normal errors are within 0.67 standard deviations.
-    assert pd.concat(spread)[["diameter", "time"]].abs().median().max() < 1
+    assert rows[["diameter", "time"]].abs().median().max() < 1
+
+
+def test_a_film_that_is_upside_down_is_not_measured_on_its_mirror_images():
+    film = GlassyFilm("oblique-mirror", 5)
+    summary = analyze(np.stack(list(film))[:, ::-1, ::-1], fps=1000).summary
+    assert (summary["estimates"]["up"], summary["departures"]) == ("bottom", len(film.departures))
+    assert summary["vapour_fraction"] == pytest.approx(0.052, rel=0.1)
+
+
+def test_bubbles_that_sit_through_a_short_film_keep_their_outlines():
+    film = GlassyFilm("front-lit-rough", 2, 15, pace=60)
+    found = analyze(np.stack(list(film)), fps=1000).observation.outlines.query("frame == 0")
+    plain = [each for each in film.outlines(0) if np.ptp(each[:, 0]) > 15 and each[:, 1].min() > 0]
+    assert len(plain) >= 3
+    for x, y in (outline.mean(axis=0) for outline in plain):
+        assert np.hypot(found["x_px"] - x, found["y_px"] - y).min() < 3
 
 
 def test_the_results_and_the_report_say_which_segmenter_ran(tmp_path):

@@ -1,22 +1,17 @@
 import numpy as np
 import pytest
 
-from bubblevis.events.wall import find_wall
-from bubblevis.segmentation.outlines import FrameOutlines, find_outlines
+from bubblevis.events.wall import wall_under
 
-ANGLES = np.arange(28) * np.pi / 14
-CIRCLE = 8 * np.column_stack([np.cos(ANGLES), np.sin(ANGLES)])
+BACKGROUND = np.where(np.arange(200)[:, None] < 100, 200, np.full(120, 60)).astype(np.float32)
 
 
-class Rising:
-    """A segmenter of frames that are the row of one bubble."""
+@pytest.mark.parametrize(("row", "source", "drawn"), [(98, "picture", 99.5), (150, "feet", 150)])
+def test_a_line_in_the_picture_is_the_wall_only_if_the_sites_lie_on_it(row, source, drawn):
+    wall = wall_under(np.array([(30.0, row), (90.0, row)]), BACKGROUND)
+    assert wall.source == source
+    assert wall.profile[:, 1] == pytest.approx(drawn)
 
-    def segment(self, frames, threads=None):
-        return (FrameOutlines.of([CIRCLE + np.array([60, row])]) for row in frames)
 
-
-@pytest.mark.parametrize(("start", "source"), [(85, "picture"), (150, "none")])
-def test_a_line_in_the_picture_is_dropped_when_bubbles_cross_it(start, source):
-    background = np.where(np.arange(200)[:, None] < 100, 200, np.full(120, 60)).astype(np.float32)
-    rows = np.tile(np.arange(start, 10, -2), 3)
-    assert find_wall(background, find_outlines(Rising(), rows)).source == source
+def test_there_is_no_wall_without_sites():
+    assert wall_under(np.zeros((0, 2)), BACKGROUND).source == "none"

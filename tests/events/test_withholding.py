@@ -49,7 +49,9 @@ def test_rendered_footage_with_no_departure_in_sight(kind, seed, frames, verdict
     assert results.summary["track_diameter_n"] >= 2
 
 
-@pytest.mark.parametrize(("name", "seed"), [("oblique", 4001), ("oblique", 5), ("mirror", 5)])
+@pytest.mark.parametrize(
+    ("name", "seed"), [("oblique", 4001), ("oblique", 5), ("mirror", 2), ("mirror", 5)]
+)
 def test_a_young_bubble_that_grows_with_its_mirror_image_is_seen_from_the_side(name, seed):
     made = scene(name, seed, frames=150)
     results = analyze(np.stack(list(made)), fps=1000, rig=Rig(vision=Vision(segmenter="learned")))

@@ -236,7 +236,8 @@ def _store(
     for i in range(count):
         stored[i, 0] += outward * even[i, 0]
         stored[i, 1] += outward * even[i, 1]
-    patch.count, patch.notches, patch.cut, patch.confidence = count, 0, 0, 1.0
+    patch.count, patch.notches, patch.cut = count, 0, 0
+    patch.confidence = patch.seen = 1.0
     for i in range(count):
         hidden, cut = _hidden(stored, i, maps)
         patch.cut += cut

@@ -17,7 +17,14 @@ from bubblevis.segmentation.backlit.contours import PAD
 from bubblevis.segmentation.backlit.optics import Maps, Optics
 from bubblevis.segmentation.backlit.patches import find_patches
 from bubblevis.segmentation.backlit.scan import scan_frame
-from bubblevis.segmentation.outlines import MAX_OUTLINES, OUTLINE, FrameOutlines
+from bubblevis.segmentation.backlit.whole import split
+from bubblevis.segmentation.outlines import (
+    MAX_OUTLINES,
+    OUTLINE,
+    FrameOutlines,
+    Outlines,
+    Segmentation,
+)
 
 #: The most points in one frame and in one outline, which bound the memory.
 _MAX_POINTS = 60_000
@@ -54,11 +61,11 @@ class Tracer:
 
 @dataclass(frozen=True)
 class BacklitSegmenter:
-    """Outlines opaque patches, each of which may hold several bubbles. Its confidence is 1."""
+    """Outlines opaque patches, and then splits them into bubbles. Its confidence is 1."""
 
     optics: Optics
     min_diameter: float
-    name, whole = "backlit", False
+    name = "backlit"
 
     def segment(self, frames: Frames, threads: int | None = None) -> Iterator[FrameOutlines]:
         optics = self.optics
@@ -77,6 +84,9 @@ class BacklitSegmenter:
             return outline
 
         return in_runs(start, len(frames), threads)
+
+    def bubbles_in(self, found: Outlines) -> Segmentation:
+        return split(found)
 
 
 def _limits(optics: Optics) -> tuple[NDArray[np.uint16], NDArray[np.uint16]]:

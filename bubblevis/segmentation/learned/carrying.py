@@ -75,7 +75,6 @@ class Seen:
     looks: Image  # of each bubble's edge
     contacts: Ints  # how many outlines each one overlaps
     clutter: Image  # for each cell, the strongest change nearby that was no bubble; at least 1
-    gain: float
 
     @classmethod
     def of(cls, bubbles: Bubbles, steady: Mask, picture: Picture) -> Seen:
@@ -84,7 +83,7 @@ class Seen:
         edges = looks(bubbles, picture.image, picture.background)
         contacts = _overlapping(bubbles, bubbles, 0.0)
         clutter = np.asarray(cv2.dilate(clutter, around))
-        return cls(bubbles, steady, edges, contacts, clutter, picture.gain)
+        return cls(bubbles, steady, edges, contacts, clutter)
 
 
 def search(model: Model, picture: Picture) -> Seen:

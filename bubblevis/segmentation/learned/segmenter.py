@@ -7,11 +7,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
+import cv2
 import numpy as np
 
 from bubblevis._utils.arrays import Frame, Image, Mask
+from bubblevis.imaging.background import bridge_rows
 from bubblevis.imaging.frames import Frames
-from bubblevis.imaging.painting import in_view, watched_pixels
+from bubblevis.imaging.painting import in_view, paint, watched_pixels
 from bubblevis.imaging.settings import MIN_DIAMETER, VisionSettings
 from bubblevis.imaging.spread import lamp_gain
 from bubblevis.imaging.streaming import between_keys, in_order
@@ -22,15 +24,24 @@ from bubblevis.segmentation.learned.detection import (
     DIAMETER,
     Bubbles,
     Y,
+    counted,
     covered_corners,
     detect_in_still,
     polygons_of,
+    scales,
+    votes_at,
 )
 from bubblevis.segmentation.learned.encoding import RAYS, white_level
 from bubblevis.segmentation.learned.model import Model
 from bubblevis.segmentation.learned.picture import Picture
 from bubblevis.segmentation.learned.refinement import refine
-from bubblevis.segmentation.outlines import MAX_OUTLINES, SURE, FrameOutlines
+from bubblevis.segmentation.outlines import (
+    MAX_OUTLINES,
+    SURE,
+    FrameOutlines,
+    Outlines,
+    Segmentation,
+)
 
 Box = tuple[slice, slice]
 _WHOLE: Box = np.s_[:, :]
@@ -57,7 +68,6 @@ class StillSegmenter:
 
     model: Model
     settings: VisionSettings
-    name, whole = "learned", True
 
     def segment(self, frames: Frames, threads: int | None = None) -> Iterator[StillOutlines]:
         return in_order(self._outline, frames, threads)
@@ -76,7 +86,7 @@ class StillSegmenter:
 class LearnedSegmenter:
     """Outlines the whole bubbles in the frames of a recording, with its background as a help."""
 
-    name, whole = "learned", True
+    name = "learned"
 
     def __init__(self, model: Model, background: Image, optics: Optics) -> None:
         self._model, self._watched = model, optics.watched
@@ -90,20 +100,25 @@ class LearnedSegmenter:
     def segment(self, frames: Frames, threads: int | None = None) -> Iterator[FrameOutlines]:
         return between_keys(self._key, self._from_key, frames, _KEY_STEP, threads)
 
+    def bubbles_in(self, found: Outlines) -> Segmentation:
+        return Segmentation(found, found)
+
     def outline(self, frame: Frame, box: Box = _WHOLE) -> FrameOutlines:
         """Return the outlines in a frame; or in a ``box`` of it, measured from its corner."""
-        seen = search(self._model, self._picture(frame, box))
-        return _outlines(seen.bubbles, self._watched[box], seen.gain)
+        return _outlines(search(self._model, self._picture(frame, box)).bubbles, self._watched[box])
 
-    def _key(self, frame: Frame) -> Seen:
-        return search(self._model, self._picture(frame))
+    def _key(self, frame: Frame) -> tuple[Seen, FrameOutlines]:
+        seen = search(self._model, picture := self._picture(frame))
+        return seen, _outlines(seen.bubbles, self._watched, picture)
 
     def _from_key(
-        self, first: Seen, between: list[Frame], last: Seen | None
+        self,
+        first: tuple[Seen, FrameOutlines],
+        between: list[Frame],
+        last: tuple[Seen, FrameOutlines] | None,
     ) -> list[FrameOutlines]:
         """Outline a key frame and the frames up to the next."""
-        later = self._between(first, between, last) if last else []
-        return [_outlines(first.bubbles, self._watched, first.gain), *later]
+        return [first[1], *(self._between(first[0], between, last[0]) if last else [])]
 
     def _between(self, first: Seen, frames: list[Frame], last: Seen) -> list[FrameOutlines]:
         """Take the middle frame, then the middle of each half, and so on."""
@@ -112,7 +127,7 @@ class LearnedSegmenter:
         k = len(frames) // 2
         picture, share = self._picture(frames[k]), (k + 1) / (len(frames) + 1)
         bubbles, steady = search_between(self._model, picture, first, last, share)
-        found = _outlines(bubbles, self._watched, picture.gain)
+        found = _outlines(bubbles, self._watched, picture)
         if not k:
             return [found]
         middle = Seen.of(bubbles, steady, picture)
@@ -128,7 +143,18 @@ class LearnedSegmenter:
         return Picture.of(np.ascontiguousarray(frame[box]), behind, weights, gain, white)
 
 
-def _outlines(bubbles: Bubbles, watched: Mask, gain: float = 1.0) -> FrameOutlines:
+def without_bubbles(model: Model, usual: Image) -> Image:
+    """Paint out of a median the bubbles that sit in most frames, which would never be a change."""
+    image = (usual / white_level(usual)).astype(np.float32)
+    sitting = counted(
+        np.concatenate([votes_at(model, image, None, s) for s in scales(image.shape)])
+    )
+    polygons = list(polygons_of(sitting[sitting[:, CONFIDENCE] >= SURE]))
+    covered = paint(image.shape, polygons, [1] * len(polygons)).astype(np.uint8)
+    return bridge_rows(usual, cv2.dilate(covered, np.ones((5, 5), np.uint8)) > 0)
+
+
+def _outlines(bubbles: Bubbles, watched: Mask, picture: Picture | None = None) -> FrameOutlines:
     """Keep the bubbles that are centred on watched pixels, and mark what hides their edges."""
     polygons = polygons_of(bubbles)
     shown = in_view(polygons.sum(axis=1) / RAYS, watched)
@@ -136,5 +162,10 @@ def _outlines(bubbles: Bubbles, watched: Mask, gain: float = 1.0) -> FrameOutlin
     covered = covered_corners(bubbles, SURE)
     cut = ~in_view(polygons, watched)
     return FrameOutlines.of(
-        list(polygons), bubbles[:, CONFIDENCE], cut=cut, covered=covered, gain=gain
+        list(polygons),
+        bubbles[:, CONFIDENCE],
+        cut=cut,
+        covered=covered,
+        gain=picture.gain if picture else 1.0,
+        pictures=(picture.image, picture.background) if picture else None,
     )

@@ -24,7 +24,7 @@ class Habit:
     seed: float = 0.0  # the share of its last radius that it is born with
     squat: float = 0.5  # the height of a young bubble's centre, in radii
     necking: float = 0.8  # the share of its growth after which it hangs on a neck
-    neck: float = 0.15  # the length at which that breaks, in radii
+    neck: float = 0.15  # the length at which that breaks, in radii; 0 for none
     stem: float = 0.35  # its first half width, in radii
     stretch: float = 1.05  # the ratio of height to radius on leaving; under 1 for a mushroom
     slide: float = 0.0  # along the solid before it leaves, in radii
@@ -35,6 +35,7 @@ class Habit:
     swelling: float = 0.0  # the share by which its radius still grows in the warm liquid above
     kick: float = 0.2  # the share of its free speed that the snap of its neck gives it
     climb: float = 1.5  # the power of time by which its neck lengthens
+    hop: float = 0.0  # the radii by which it may lift for a moment, and settle again
     scatter: float = 0.08  # of sizes and times, from one bubble to the next
 
 
@@ -90,6 +91,8 @@ class Body:
         self._flattest = habit.unrest * chance.between(0.05, 0.45)
         self._thinnest = chance.scale(0.03, 0.14)
         self._tail = chance.between(0.05, 0.3) * habit.transit * chance.odds(0.7)
+        self._hop = chance.between(0.3, 0.8), chance.scale(0.02, 0.08), habit.hop * chance.random()
+        self._warmed = chance.scale(0.1, 0.5) * habit.transit
         self._waves = random_waves(chance, 0.05 * habit.unrest, 0.12 * habit.unrest)
         self._time, self._hastened = self.born, (self.born, 0.0)
 
@@ -138,7 +141,7 @@ class Body:
         return Shape(
             tuple(lobes),
             blend=0.45,
-            taper=0.25 * habit.unrest * self._necking() * (1 - settled),
+            taper=0.25 * habit.unrest * self._necking() * (1 - settled) * bool(habit.neck),
             flat=0.8 * self._flattest * settled,
             waves=waves,
             floor=self.source.row if grounded and self.source.flat else math.inf,
@@ -170,9 +173,12 @@ class Body:
             self.radius *= (1 - (max(phase - 0.45, 0) / 0.55) ** 2) ** 0.8
             risen = math.sin(math.pi * phase)
         self.rounded = 1 + (habit.stretch - 1) * necking
-        # Even the smallest bubble leaves a gap that shows.
-        neck = max(habit.neck, 1.2 / self.full)
-        height = habit.squat + (0.95 - habit.squat) * risen + (neck + 0.05) * necking**habit.climb
+        # Even the smallest neck leaves a gap that shows. A sphere that has none leaves by degrees.
+        neck, (when, lasts, hop) = habit.neck and max(habit.neck, 1.2 / self.full), self._hop
+        settled = max(0.95, habit.squat)
+        height = habit.squat + (settled - habit.squat) * risen
+        height += (1 + neck - settled) * necking**habit.climb
+        height += hop * math.exp(-(((phase - when) / lasts) ** 2))
         reach = height * self.radius * self.rounded
         # From a steep solid, buoyancy turns it upward.
         self.tilt = source.facing * (1 - (0.7 * phase**2 if abs(source.facing) > 0.6 else 0))
@@ -193,9 +199,7 @@ class Body:
         self.x += step * (self.right + 0.6 * swing * self.up)
         self.y -= step * self.up
         gone = min((self._time - self.left) / (habit.condensing * habit.transit), 1)
-        swollen = 1 + habit.swelling * (
-            1 - math.exp(-2.5 * (self._time - self.left) / habit.transit)
-        )
+        swollen = 1 - habit.swelling * math.expm1((self.left - self._time) / self._warmed)
         volume = (swollen * self.grown) ** 3 + self._volume_taken(step)
         self.y -= max(volume ** (1 / 3) - self.radius, 0) * (self.flown < 0.3 and not gone) / 2
         self.radius = volume ** (1 / 3) * math.sqrt(1 - gone**2)
@@ -206,6 +210,8 @@ class Body:
     def _neck(self) -> list[Lobe]:
         """The neck that ties it to its foot; after the break, the tail that this leaves."""
         habit, necking = self.source.habit, self._necking()
+        if self.source.flat and not habit.neck:
+            return []
         if self.attached and (necking or not self.source.flat):
             half = self.radius * (self._thinnest + habit.stem * math.sqrt(1 - necking))
             foot, past = (self.foot, self.source.row), 0.25 if self.source.flat else 0.7
@@ -261,9 +267,14 @@ def random_habit(chance: Chance, radius: float, growth: float, transit: float) -
         climb=chance.between(0.9, 2),
         scatter=chance.scale(0.03, 0.25),
     )
-    kind = chance.pick(plain=6, mushroom=2, necked=1.5)
+    kind = chance.pick(plain=5, sphere=1.5, mushroom=2, necked=1.5)
     if kind == "plain":
         return habit
+    if kind == "sphere":
+        squat, kick = min(chance.between(0.55, 1.2), 0.99), chance.scale(0.1, 1)
+        habit = replace(habit, neck=0.0, stretch=1.0, squat=squat, kick=kick, swelling=0.0)
+        hop = float(chance.odds(0.2))
+        return replace(habit, unrest=habit.unrest / 3, inertia=habit.inertia / 2, hop=hop)
     habit = replace(habit, necking=chance.between(0.4, 0.75), slide=0.0)
     if kind == "necked":
         return replace(habit, neck=chance.between(0.3, 1.0), stretch=chance.between(1, 1.25))

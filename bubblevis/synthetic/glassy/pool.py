@@ -14,6 +14,8 @@ from bubblevis.synthetic.glassy.shapes import Shape
 #: A bubble that its follower ties to the solid again departs anew if its volume grows by this
 #: factor. Otherwise it is the same bubble, and counts once.
 _RENEWED = 1.5
+#: It must also have risen by this share of its diameter in between.
+_CLEARED = 0.25
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,7 @@ class Pool:
         self._ends: dict[Body, float] = {}  # when those at the surface burst
         self._ties: dict[Body, tuple[float, Source]] = {}  # when a second stay ends, and where
         self._left_with: dict[Body, float] = {}  # the radius of each at its last departure
+        self._flown_at: dict[Body, float] = {}  # and how far it had risen then
         self.stays: dict[int, dict[str, Any]] = {}
         self.bursts: list[tuple[int, float, float]] = []
         self.frames: list[list[Seen]] = []
@@ -111,7 +114,9 @@ class Pool:
         self.stays[body.number] |= {"frame": frame, "fate": fate}
         if fate == "departed":
             again = body.radius**3 < _RENEWED * self._left_with.get(body, 0) ** 3
+            again |= body.flown < self._flown_at.get(body, -math.inf) + _CLEARED
             self.stays[body.number]["again"] = again
+            self._flown_at[body] = self._flown_at[body] if again else body.flown
             self._left_with[body] = self._left_with[body] if again else body.radius
         self._births[source] = frame + source.habit.waiting * self._chance.between(0.5, 1.5)
 
@@ -166,6 +171,7 @@ class Pool:
         if one.attached != other.attached and one.source is not other.source and lifted.flown < 1:
             self.stays[lifted.number] |= {"fate": "merged"}
             self._left_with.pop(lifted, None)
+            self._flown_at.pop(lifted, None)
         if small.attached and not large.attached:
             large.number = next(self._numbers)
             self._begin(large, small.source, math.nan)

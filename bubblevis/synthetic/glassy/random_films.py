@@ -58,6 +58,10 @@ class RandomFilm:
             frame = (frame > self._threshold).astype(np.uint8) * 255
         return np.ascontiguousarray(np.rot90(frame, self.turns))
 
+    def outlines(self, index: int) -> list[Image]:
+        """Return the true outlines of an upright frame, hidden parts and all."""
+        return [measure(shape)[0] for _, shape, _ in self._bodies(index)]
+
     def labels(self, index: int) -> NDArray[np.int32]:
         """Return the true label image of a frame."""
         labels = np.zeros(self.stage.scenery.picture.shape, np.int32)

@@ -106,8 +106,9 @@ def _scale(chance: Chance, kind: str, theme: str) -> tuple[Habit, int, Size]:
         diameter, transit = chance.scale(22, 50), chance.scale(7, 36)
     habit = random_habit(chance, max(diameter, 24 * lingering) / 2, growth, transit)
     if lingering:
-        diameter, swelling = 2 * habit.radius, chance.between(0, 0.35) * chance.odds(0.6)
-        habit = replace(habit, waiting=growth * chance.scale(0.005, 0.3), swelling=swelling)
+        diameter, swelling = 2 * habit.radius, chance.between(0, 0.4) * chance.odds(0.7)
+        habit = replace(habit, waiting=growth * chance.scale(0.005, 0.3))
+        habit = replace(habit, swelling=swelling * bool(habit.neck))
         habit = replace(habit, neck=habit.neck / 2, condensing=math.inf, collapsing=0.0, slide=0.0)
     cycles = chance.between(1.5, 4.5) if pace == "fast" else chance.between(1.1, 2)
     frames = round(min(max(cycles * (growth + min(habit.waiting, growth)), 56), 200 + 1.3 * growth))
@@ -139,7 +140,7 @@ def _solid(
 
 def _with_pipes(chance: Chance, scenery: Scenery, sources: list[Source]) -> tuple[Scenery, Image]:
     """Lay a pipe, of steel or of glass, behind the mouth of each source."""
-    y, x = (each.astype(np.float32) for each in np.indices(scenery.picture.shape, sparse=True))
+    y, x = np.indices(scenery.picture.shape, np.float32)
     picture, front = scenery.picture.copy(), np.zeros_like(scenery.picture)
     level, glass = chance.scale(0.05, 0.6), chance.odds(0.5)
     for source in sources:

@@ -1,35 +1,23 @@
-"""Following each bubble through the frames, alone or in a crowd."""
+"""Finding the bubbles in each patch, with the help of those in the frame before."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bubblevis._utils.arrays import Ints, Points, Record, Records
 from bubblevis._utils.jit import kernel, lean_kernel
-from bubblevis._utils.large import Growing
 from bubblevis.imaging.ellipses import fit, half_size, point_at, set_ellipse
 from bubblevis.imaging.polygons import contains, perimeter
+from bubblevis.segmentation.backlit.arcs import RESHAPE, share_outline
+from bubblevis.segmentation.backlit.state import ALONE, STATE, VEILED, learn, predict, start_bubble
 from bubblevis.segmentation.outlines import EDGE, HIDDEN, MAX_OUTLINES, Outlines
-from bubblevis.tracking.arcs import CLEAR_PX, RESHAPE, WELL_CLEAR_PX, points_above, share_outline
-from bubblevis.tracking.state import (
-    ALONE,
-    STATE,
-    VEILED,
-    height_above,
-    learn,
-    predict,
-    start_bubble,
-)
 
 #: The ellipse fitted to one bubble in one frame.
-#: ``wall`` is the row of its ground below its centre.
 FIT = np.dtype(
-    [("ellipse", "f4", (5,)), ("wall", "f4"), ("slope", "f4"), ("seen", "f4")]
-    + [(name, "i4") for name in ("frame", "track", "patch", "alone")],
-    align=True,
+    [("ellipse", "f8", (5,)), ("seen", "f4"), ("patch", "i4"), ("alone", "i4")], align=True
 )
 
 #: Frames for which a bubble is kept while no patch is there, or while others cover it.
@@ -49,9 +37,9 @@ _CLAIMED, _RECLAIMED, _COVERED = 0.2, 0.5, 0.6
 _REACH, _REACH_YOUNG, _SMALLEST, _LARGEST = 1.5, 2.5, 0.6, 1.6
 #: Out of sight on the wall, a bubble keeps these shares of its speed across and up in each frame.
 _KEPT_ACROSS, _KEPT_UP = 0.7, 0.9
-#: A patch that ends within this many pixels of the wall stands on it. Its ellipse may then move and
-#: resize by this many radii, and change its stretch by this much.
-_STANDING_PX, _ROOM, _RESHAPE_STANDING = 1.5, 0.3, 0.06
+#: The ellipse of a patch that is partly hidden may move and resize by this many radii, and change
+#: its stretch by this much.
+_ROOM, _RESHAPE_STANDING = 0.3, 0.06
 #: A band veils a bubble if it hides this share of the outline. This share must show for a fit.
 _VEILING, _FITTED = 0.15, 0.15
 #: A veiled bubble counts as seen to between these shares, and keeps this share of its stretch.
@@ -62,33 +50,22 @@ _MOVE_PX, _RESIZE_FREE_PX, _RESIZE_PX = 2.0, 0.1, 0.5
 _DRAWN = 0.3
 
 
-def fit_bubbles(patches: Outlines, anchors: NDArray[np.float64], *, split: bool) -> Records:
-    """Return the fits of all bubbles in frame order.
-
-    ``anchors`` are points (x, y, slope) of the wall; what lies under them is a reflection.
-    Without ``split``, every patch counts as one bubble.
-    """
-    bubbles = np.zeros(2 * MAX_OUTLINES, STATE)
-    state = np.zeros(3, np.int64)
+def fit_bubbles(patches: Outlines) -> Iterator[Records]:
+    """Yield the fits of all bubbles, in frame order. Each array holds until the next is made."""
+    bubbles, state = np.zeros(2 * MAX_OUTLINES, STATE), np.zeros(2, np.int64)
     data = (patches.table, patches.points, patches.kinds, patches.starts)
-    fits, out = Growing(), np.zeros(20 * len(bubbles), FIT)
+    out = np.zeros(5 * len(bubbles), FIT)
     while state[0] < len(patches.starts) - 1:
-        fits.add(out[: _follow(data, anchors, split, bubbles, state, out)].tobytes())
-    return fits.array(FIT)
+        yield out[: _follow(data, bubbles, state, out)]
 
 
 @kernel
 def _follow(
-    data: tuple[Records, Points, Ints, Ints],
-    anchors: Points,
-    split: bool,
-    bubbles: Records,
-    state: Ints,
-    out: Records,
+    data: tuple[Records, Points, Ints, Ints], bubbles: Records, state: Ints, out: Records
 ) -> int:
-    """Go on until ``out`` is nearly full. ``state`` is the frame, count and last id."""
+    """Go on until ``out`` is nearly full. ``state`` is the frame and the count of bubbles."""
     table, points, kinds, starts = data
-    frame, count, last_id = state[0], state[1], state[2]
+    frame, count = state[0], state[1]
     members, nexts = np.empty(len(bubbles), np.int64), np.empty(len(bubbles), np.int64)
     written = 0
     while frame < len(starts) - 1 and written + len(bubbles) <= len(out):
@@ -103,28 +80,22 @@ def _follow(
             while m >= 0:
                 members[n], n, m = m, n + 1, nexts[m]
             at = slice(patches[b].start, patches[b].start + patches[b].count)
-            count = _resolve(
-                patches[b], b, points[at], kinds[at], bubbles, members[:n], count, anchors, split
-            )
+            count = _resolve(patches[b], b, points[at], kinds[at], bubbles, members[:n], count)
         alive = 0
         for m in range(count):
             bubble = bubbles[m]
             if bubble.seen > 0:
-                if bubble.id == 0:
-                    last_id += 1
-                    bubble.id = last_id
-                learn(bubble, anchors)
-                row, ellipse = out[written], bubble.ellipse
+                learn(bubble, patches[bubble.patch])
+                row = out[written]
                 for k in range(5):
-                    row.ellipse[k] = ellipse[k]
-                row.wall = ellipse[1] + height_above(bubble.ground, ellipse[0], ellipse[1])
-                row.slope, row.seen, row.alone = bubble.ground[2], bubble.seen, bubble.alone
-                row.frame, row.track, row.patch = frame, bubble.id, starts[frame] + bubble.patch
+                    row.ellipse[k] = bubble.ellipse[k]
+                row.seen, row.alone = bubble.seen, bubble.alone
+                row.patch = starts[frame] + bubble.patch
                 written += 1
             else:
                 bubble.missed += 1
                 bubble.speed[2] = 0.0
-                covered = split and bubble.cover > _COVERED and bubble.age > 3
+                covered = bubble.cover > _COVERED and bubble.age > 3
                 if bubble.missed > (_HIDDEN_FRAMES if covered else _MISSING_FRAMES):
                     continue
                 if not bubble.free:
@@ -134,7 +105,7 @@ def _follow(
             alive += 1
         count = alive
         frame += 1
-    state[0], state[1], state[2] = frame, count, last_id
+    state[0], state[1] = frame, count
     return written
 
 
@@ -162,7 +133,7 @@ def _claim(bubbles: Records, patches: Records, points: Points) -> None:
         for k in range(len(_PROBES)):
             x, y = point_at(ellipse, _PROBES[k, 0], _PROBES[k, 1])
             probes[0, tried], probes[1, tried] = x, y
-            tried += height_above(bubble.ground, x, y) > 0
+            tried += bubble.free or y < bubble.floor
         for b in range(len(patches)):
             if not near[b]:
                 continue
@@ -202,13 +173,11 @@ def _resolve(
     bubbles: Records,
     members: Ints,
     count: int,
-    anchors: Points,
-    split: bool,
 ) -> int:
     """Find which bubbles show in a patch, and where; return the new count of bubbles."""
     known = count
-    if split and (patch.notches or len(members) > 1):
-        count = share_outline(points, kinds, bubbles, members, count, anchors, index)
+    if patch.notches or len(members) > 1:
+        count = share_outline(points, kinds, bubbles, members, count, index)
     showing, owner = 0, known
     for m in range(known, count):
         if bubbles[m].seen > 0:
@@ -232,9 +201,7 @@ def _resolve(
     bubble = bubbles[owner]
     if owner == count:
         set_ellipse(bubble.ellipse, patch.area, patch.x, patch.y, patch.e1, patch.e2)
-        start_bubble(bubble, anchors, index)
-        if height_above(bubble.ground, patch.x, patch.top) < 1:
-            return count
+        start_bubble(bubble, index)
         count += 1
     _take_whole(patch, points, kinds, bubble, bubble.seen > 0)
     return count
@@ -249,13 +216,12 @@ def _take_whole(patch: Record, points: Points, kinds: Ints, bubble: Record, fitt
     if fitted and patch.notches:
         return
     set_ellipse(bubble.ellipse, patch.area, patch.x, patch.y, patch.e1, patch.e2)
-    if height_above(bubble.ground, patch.x, patch.bottom) < _STANDING_PX or patch.cut:
+    if not bubble.free or patch.cut:
         chosen = np.flatnonzero(kinds == EDGE)
-        n = points_above(points, chosen, bubble.ground, chosen)
-        if n >= 4:
+        if 4 <= len(chosen) < len(kinds):
             room = _ROOM * bubble.ellipse[2]
             bubble.ellipse[3] *= 0.5
-            fit(points, chosen[:n], bubble.ellipse, room, room, _RESHAPE_STANDING)
+            fit(points, chosen, bubble.ellipse, room, room, _RESHAPE_STANDING)
 
 
 @kernel
@@ -264,10 +230,9 @@ def _complete(patch: Record, points: Points, kinds: Ints, bubble: Record) -> boo
     veiled = shown = 0
     chosen = np.empty(len(points), np.int64)
     for i in range(len(points)):
-        above = height_above(bubble.ground, points[i, 0], points[i, 1])
         if kinds[i] == HIDDEN:
-            veiled += above > WELL_CLEAR_PX + 0.5 * bubble.ellipse[2]
-        elif kinds[i] == EDGE and above > CLEAR_PX:
+            veiled += points[i, 1] < bubble.floor - 0.5 * bubble.ellipse[2] - 2.5
+        elif kinds[i] == EDGE:
             chosen[shown] = i
             shown += 1
     if veiled < max(3, _VEILING * shown):

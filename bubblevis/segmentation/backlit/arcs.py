@@ -10,20 +10,23 @@ import math
 
 import numpy as np
 
-from bubblevis._utils.arrays import Floats, Ints, Points, Record, Records
+from bubblevis._utils.arrays import Ints, Points, Record, Records
 from bubblevis._utils.jit import kernel, lean_kernel
 from bubblevis.imaging.ellipses import fit, fit_circle, misfit, offset
 from bubblevis.imaging.polygons import normal, perimeter
+from bubblevis.segmentation.backlit.state import GONE, start_bubble
 from bubblevis.segmentation.outlines import EDGE, HIDDEN
-from bubblevis.tracking.state import GONE, height_above, start_bubble
 
 #: A new bubble needs an arc of this many radians, and this radius in pixels.
 _LEAST_TURN = 1.2
 _LEAST_RADIUS = 2.0
 _FREE, _SPENT = -1, -2
-#: An outline's point is a bubble's own if it is this many pixels above the wall, and surely so
-#: at this many.
-CLEAR_PX, WELL_CLEAR_PX = 1.2, 2.5
+#: The points within this many pixels of a standing bubble's floor are its base.
+_BASE_PX = 2.5
+#: A base faces down with at least this cosine.
+_LEVEL = 0.9
+#: A bubble that has not risen in so many frames stands.
+_SETTLED = 5
 #: Bubbles are not quite ellipses. An arc misfits its own by these pixels plus this many radii.
 _MISFIT_PX, _MISFIT = 0.45, 0.05
 #: An arc may miss a predicted ellipse by the sum of: these pixels, this many radii, this share of
@@ -52,14 +55,10 @@ RESHAPE, _RESHAPE_NEW, _RESHAPE_PUSHED = 0.02, 0.03, 0.04
 
 
 @lean_kernel
-def points_above(points: Points, source: Ints, ground: Floats, out: Ints) -> int:
-    """Copy the indices whose points are clear of the ground; return how many."""
-    count = 0
-    for i in source:
-        if height_above(ground, points[i, 0], points[i, 1]) > CLEAR_PX:
-            out[count] = i
-            count += 1
-    return count
+def _copied(source: Ints, out: Ints) -> int:
+    for i in range(len(source)):
+        out[i] = source[i]
+    return len(source)
 
 
 @kernel
@@ -100,14 +99,17 @@ def share_outline(
     bubbles: Records,
     members: Ints,
     count: int,
-    anchors: Points,
     patch: int,
 ) -> int:
     """Fit the members to their arcs and append bubbles for the rest; return the new count."""
-    order, arcs = _cut(kinds)
-    normals = np.empty((len(points), 2))
+    normals, kinds = np.empty((len(points), 2)), kinds.copy()
     for i in range(len(points)):
         normals[i, 0], normals[i, 1] = normal(points, i)
+        for m in members if normals[i, 1] > _LEVEL else members[:0]:
+            standing = not bubbles[m].free and bubbles[m].age > _SETTLED
+            if standing and abs(points[i, 1] - bubbles[m].floor) < _BASE_PX:
+                kinds[i] = HIDDEN
+    order, arcs = _cut(kinds)
     step = perimeter(points) / len(points)
     chosen = np.empty(2 * len(points), np.int64)
     owners = np.full(len(arcs), _FREE, np.int64)
@@ -116,16 +118,13 @@ def share_outline(
         best = 1.0
         for m in members:
             bubble = bubbles[m]
-            n = points_above(points, order[arcs[a, 0] : arcs[a, 1]], bubble.ground, chosen)
-            if n >= 3:
-                radius = bubble.ellipse[2]
-                motion = abs(bubble.speed[0]) + abs(bubble.speed[1]) + abs(bubble.speed[2])
-                gate = _GATE_PX + _GATE_RADII * radius + _GATE_MOTION * motion
-                gate += _GATE_YOUNG_PX / bubble.age
-                cost = misfit(points, normals, chosen[:n], bubble.ellipse) / gate
-                cost += _MISSED if bubble.missed else 0.0
-                if cost < best:
-                    best, owners[a] = cost, m
+            motion = abs(bubble.speed[0]) + abs(bubble.speed[1]) + abs(bubble.speed[2])
+            gate = _GATE_PX + _GATE_RADII * bubble.ellipse[2] + _GATE_MOTION * motion
+            gate += _GATE_YOUNG_PX / bubble.age
+            cost = misfit(points, normals, order[arcs[a, 0] : arcs[a, 1]], bubble.ellipse) / gate
+            cost += _MISSED if bubble.missed else 0.0
+            if cost < best:
+                best, owners[a] = cost, m
     for m in members:
         _settle(points, kinds, normals, order, arcs, owners, bubbles[m], m, step, chosen)
 
@@ -134,17 +133,14 @@ def share_outline(
             continue
         bubble, arc = bubbles[count], order[arcs[a, 0] : arcs[a, 1]]
         owners[a] = _SPENT
-        if not fit_circle(points, arc, bubble.ellipse):
+        if len(arc) < 4 or not fit_circle(points, arc, bubble.ellipse):
             continue
-        start_bubble(bubble, anchors, patch)
-        n = points_above(points, arc, bubble.ground, chosen)
-        if n < 4 or not fit_circle(points, chosen[:n], bubble.ellipse):
-            continue
-        turn = n * step / bubble.ellipse[2]
+        start_bubble(bubble, patch)
+        turn = len(arc) * step / bubble.ellipse[2]
         if turn < _LEAST_TURN or bubble.ellipse[2] < _LEAST_RADIUS:
             continue
-        fit(points, chosen[:n], bubble.ellipse, _FREELY_PX, _FREELY_PX, _RESHAPE_NEW * turn)
-        if misfit(points, normals, chosen[:n], bubble.ellipse) > 2 * _tolerance(bubble.ellipse[2]):
+        fit(points, arc, bubble.ellipse, _FREELY_PX, _FREELY_PX, _RESHAPE_NEW * turn)
+        if misfit(points, normals, arc, bubble.ellipse) > 2 * _tolerance(bubble.ellipse[2]):
             continue
         owners[a] = count
         _settle(points, kinds, normals, order, arcs, owners, bubble, count, step, chosen)
@@ -183,9 +179,7 @@ def _fuse(
         first = used
         for a in range(len(arcs)):
             if owners[a] == index:
-                used += points_above(
-                    points, order[arcs[a, 0] : arcs[a, 1]], one.ground, chosen[used:]
-                )
+                used += _copied(order[arcs[a, 0] : arcs[a, 1]], chosen[used:])
     trial = np.empty(5)
     if first == 0 or first == used or not fit_circle(points, chosen[:used], trial):
         return
@@ -241,11 +235,9 @@ def _settle(
         for a in range(len(arcs)):
             if owners[a] != (index if turn == 0 else _FREE) or (turn and not used):
                 continue
-            n = points_above(points, order[arcs[a, 0] : arcs[a, 1]], bubble.ground, chosen[used:])
+            n = _copied(order[arcs[a, 0] : arcs[a, 1]], chosen[used:])
             added = chosen[used : used + n]
             owners[a] = _FREE
-            if n < 3:
-                continue
             if used and misfit(points, normals, added, bubble.ellipse) > 3 * _tolerance(radius):
                 continue
             for k in range(5):
@@ -279,11 +271,12 @@ def _settle(
 
 @lean_kernel
 def _intruders(points: Points, kinds: Ints, bubble: Record, out: Ints) -> int:
-    count = 0
+    # The heater cuts off the ellipse of a bubble that stands on it.
+    count, base = 0, math.inf if bubble.free or not bubble.age else bubble.floor - _BASE_PX
     for i in range(len(points)):
         x, y = points[i, 0], points[i, 1]
         deep = offset(bubble.ellipse, x, y)[0] < -2 * _tolerance(bubble.ellipse[2])
-        if deep and kinds[i] != HIDDEN and height_above(bubble.ground, x, y) > WELL_CLEAR_PX:
+        if deep and kinds[i] != HIDDEN and y < base:
             out[count] = i
             count += 1
     return count

@@ -1,0 +1,71 @@
+"""The tables of bubbles and of candidates, from the lives of a recording."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from bubblevis.events.candidates import Candidate
+from bubblevis.events.consistency import reconcile
+from bubblevis.events.lives import Life
+from bubblevis.events.siting import assign_sites
+from bubblevis.events.sizing import describe
+from bubblevis.observation import BUBBLE_COLUMNS, CANDIDATE_COLUMNS, typed_table
+from bubblevis.segmentation.choice import EdgeError
+from bubblevis.segmentation.outlines import Outlines
+from bubblevis.tracking.tracks import Track
+
+#: Births that are closer than this many pixels are never told apart.
+_RESOLUTION_PX = 3.0
+#: Nor are those within this many diameters: a bubble's foot is about as wide.
+_RESOLUTION = 0.15
+#: A bubble began within this many mean errors of its foot, but for one in a hundred.
+_REACH = 4.6
+#: Growth by this factor is more than a flickering speck or digit shows.
+_GROWN = 2.0
+
+
+def bubble_table(lives: list[Life], outlines: Outlines, edge: EdgeError) -> pd.DataFrame:
+    """Return a row of BUBBLE_COLUMNS for each life."""
+    _flag_merges(lives)
+    rows = [describe(life, outlines, edge) | {"bubble": 0, "site": 0} for life in lives]
+    table = typed_table(BUBBLE_COLUMNS, rows)
+    table["bubble"] = np.arange(1, len(table) + 1)
+    errors = np.array([max(life.foot_u, _slid_unseen(life)) for life in lives])
+    reach = np.maximum(_RESOLUTION * table["diameter_px"].to_numpy(), _REACH * errors)
+    proofs = [life.probability * _proves_site(life) for life in lives]
+    places = table[["birth_x_px", "birth_y_px"]].to_numpy()
+    table["site"] = assign_sites(places, reach.clip(_RESOLUTION_PX), np.array(proofs))
+    reconcile(table, lives)
+    return table
+
+
+def _proves_site(life: Life) -> bool:
+    """Tell whether a bubble departed, or was born and either ended in view or grew plainly."""
+    grew = life.rows["diameter"].max() > _GROWN * life.rows["diameter"][0]
+    return life.fate == "departed" or (life.born and (life.fate != "still_there" or grew))
+
+
+def _slid_unseen(life: Life) -> float:
+    """One that is sliding as the recording starts may have come from a diameter or two away."""
+    x, size = life.attached["x"], float(life.rows["diameter"][0])
+    sliding = len(x) and life.rows["frame"][0] == 0 and np.ptp(x) > _RESOLUTION * size
+    return size / 2 if sliding else 0.0
+
+
+def candidate_table(candidates: list[Candidate]) -> pd.DataFrame:
+    """Return a row of CANDIDATE_COLUMNS for each, in frame order."""
+    rows = [(c.frame, c.row["x"], c.row["y"], c.row["diameter"], c.probability) for c in candidates]
+    return typed_table(CANDIDATE_COLUMNS, sorted(rows))
+
+
+def _flag_merges(lives: list[Life]) -> None:
+    """Flag the bubbles that took in one from the heater, before they left or after."""
+    by_track: dict[Track | None, list[Life]] = {}
+    for life in lives:
+        by_track.setdefault(life.track, []).append(life)
+    for guest in (life for life in lives if life.fate == "merged"):
+        hosts = by_track.get(guest.track.host, [])
+        if host := next((life for life in hosts if life.rows["frame"][-1] >= guest.frame), None):
+            again = host.fate == "departed" and host.frame < guest.frame
+            host.flags.add("pinched_again" if again else "merged")
