@@ -98,12 +98,15 @@ def _candidates(rows: Records, readings: Records, unit: float) -> Iterator[Candi
         if frame > 0:
             error = math.sqrt(weights @ errors + 1 / 12)
             signs = 1.0, float(readings["near"][near] @ weights), float(rise)
-            yield Candidate(step, rows[step], frame, error, signs, rows, float(after))
+            yield Candidate(
+                step, rows[step], frame, error, signs, rows, min(float(after), 1 - _SUREST)
+            )
 
 
 def _wait_for_liquid(candidate: Candidate, necks: Floats) -> None:
     """Put a departure off while the picture shows a neck that the outline leaves out."""
-    rows, necks = (each[candidate.step :][: NEAR + 2] for each in (candidate.track, necks))
+    soon = slice(candidate.step, candidate.step + NEAR + 2)
+    rows, necks = candidate.track[soon], necks[soon]
     held = int(np.argmin(necks > _NECK))
     broken = held + 1 < len(necks) and necks[held : held + 2].max() < _LIQUID
     # A gap takes a frame to show. A neighbour's outline would pass for a neck.
@@ -145,9 +148,8 @@ def weigh(tracks: list[list[Candidate]], transit: float, factors: Floats) -> Non
                 break
             sizes = one.row["diameter"], other.row["diameter"]
             apart = math.hypot(one.row["x"] - other.row["x"], one.row["y"] - other.row["y"])
-            if one.track is not other.track and apart + abs(sizes[0] - sizes[1]) < _SAME * max(
-                sizes
-            ):
+            alike = apart + abs(sizes[0] - sizes[1]) < _SAME * max(sizes)
+            if alike and one.track is not other.track:
                 min(one, other, key=lambda each: each.probability).probability = 0.0
     for candidates in (each for each in tracks if len(each) > 1):
         _count_once(sorted(candidates, key=lambda each: each.step))

@@ -13,7 +13,7 @@ from itertools import cycle
 
 import numpy as np
 
-from bubblevis._utils.arrays import Image, Ints, Records
+from bubblevis._utils.arrays import Floats, Image, Ints, Records
 from bubblevis.events.features import BESIDE, EARLIER, LATER, OVER, UNDER, Graph
 
 #: What a step can be. ``facing`` is a bubble on a heater that faces the camera, and ``false`` is a
@@ -69,18 +69,23 @@ def looked_at(edges: Ints) -> Iterator[Ints]:
 
 
 def read(graph: Graph, weights: Weights) -> Records:
-    """Return a row of READING for each step."""
+    """Return a row of READING for each step.
 
-    def through(name: str, values: Image) -> Image:
-        mixed: Image = values @ weights[f"{name}.weight"].T
+    The last bits of a matrix product depend on the number of threads, so the sums are made in
+    double precision and then rounded.
+    """
+
+    def through(name: str, values: Floats) -> Floats:
+        mixed: Floats = values @ weights[f"{name}.weight"].T
         mixed += weights[f"{name}.bias"]
         return mixed
 
-    def block(name: str, values: Image) -> Image:
+    def block(name: str, values: Floats) -> Floats:
         hidden = through(f"{name}.0", values)
         return through(f"{name}.2", np.maximum(hidden, 0, out=hidden))
 
-    state = np.pad(block("enter", np.hstack([graph.shapes, graph.pixels])), ((0, 1), (0, 0)))
+    features = np.hstack([graph.shapes, graph.pixels], dtype=np.float64)
+    state = np.pad(block("enter", features), ((0, 1), (0, 0)))
     for layer, steps in enumerate(looked_at(graph.edges)):
         state[:-1] += block(f"layers.{layer}", state.take(steps, axis=0).reshape(len(steps), -1))
-    return np.ascontiguousarray(block("leave", state[:-1])).view(READING)[:, 0]
+    return block("leave", state[:-1]).round(4).astype(np.float32, "C").view(READING)[:, 0]

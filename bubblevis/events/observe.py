@@ -36,7 +36,6 @@ from bubblevis.segmentation.survey import survey
 from bubblevis.tracking.heading import heading
 from bubblevis.tracking.tracks import Track, detections_of, follow
 
-
 #: A track is left out from this probability that it is no bubble. A lost bubble is the worse fault.
 _SURELY_FALSE = 0.7
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -37,7 +37,6 @@ class Track:
     parent: Track | None = None  # what it came out of
     host: Track | None = None  # what it went into
     surfaced: bool = False  # whether it ended at the free surface
-    guests: list[Track] = field(default_factory=list)  # what went into it
 
     @property
     def first(self) -> int:
@@ -67,9 +66,7 @@ class Tracks:
         owners = (self.starts.searchsorted(rows, "right") - 1 for rows in (self.before, self.after))
         for track, parent, host in zip(tracks, *owners, strict=True):
             track.parent = tracks[parent] if parent >= 0 else None
-            if host >= 0:
-                track.host = tracks[host]
-                track.host.guests.append(track)
+            track.host = tracks[host] if host >= 0 else None
         return tracks
 
 
