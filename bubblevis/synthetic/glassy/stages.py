@@ -140,13 +140,13 @@ def _solid(
 
 def _with_pipes(chance: Chance, scenery: Scenery, sources: list[Source]) -> tuple[Scenery, Image]:
     """Lay a pipe, of steel or of glass, behind the mouth of each source."""
-    y, x = np.indices(scenery.picture.shape, np.float32)
+    y, x = (np.asarray(each) for each in np.indices(scenery.picture.shape, np.float32))
     picture, front = scenery.picture.copy(), np.zeros_like(scenery.picture)
     level, glass = chance.scale(0.05, 0.6), chance.odds(0.5)
     for source in sources:
         sine, cosine = math.sin(source.facing), math.cos(source.facing)
-        behind: Image = (y - source.row) * cosine - (x - source.x) * sine
-        off: Image = np.abs((x - source.x) * cosine + (y - source.row) * sine)
+        behind = (y - source.row) * cosine - (x - source.x) * sine
+        off = np.abs((x - source.x) * cosine + (y - source.row) * sine)
         half = max(source.habit.radius * chance.between(0.3, 0.9), 1.5)
         pipe = ramp(behind + half * 0.4 * (not source.flat), 1.5) * ramp(half - off, 1.5)
         pipe *= 1 - glass * 0.95 * ramp(0.75 * half - off, 2)
