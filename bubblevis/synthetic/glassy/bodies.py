@@ -21,8 +21,10 @@ class Habit:
     waiting: float  # from a departure to the next birth
     transit: float  # in which a free bubble rises by its diameter
     exponent: float = 0.5  # of the growth law
+    ripe: float = 1.0  # the share of its stay after which it grows no more
     seed: float = 0.0  # the share of its last radius that it is born with
     squat: float = 0.5  # the height of a young bubble's centre, in radii
+    lying: float = 0.0  # the share of its growth for which that height holds
     necking: float = 0.8  # the share of its growth after which it hangs on a neck
     neck: float = 0.15  # the length at which that breaks, in radii; 0 for none
     stem: float = 0.35  # its first half width, in radii
@@ -39,7 +41,7 @@ class Habit:
     scatter: float = 0.08  # of sizes and times, from one bubble to the next
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Source:
     """A nucleation site, or a place out of sight from which bubbles come."""
 
@@ -51,6 +53,7 @@ class Source:
     flat: bool = True  # whether the solid cuts its bubbles off, as a plane does
     spell: tuple[float, float] = (1.0, 1.0)  # the period of its bursts, and the share that boils
     defocus: float = 0.0
+    leader: Source | None = None  # it boils only in the wake of this one's bubbles
 
 
 @dataclass
@@ -165,10 +168,12 @@ class Body:
     def _grow(self, step: float) -> None:
         source, habit, phase = self.source, self.source.habit, self.phase
         before, necking = (self.x, self.y), self._necking()
-        age = min((self._time - self.born) / self.stay / (0.45 if self.collapses else 1), 1)
+        age = min(
+            (self._time - self.born) / self.stay / (0.45 if self.collapses else habit.ripe), 1
+        )
         self.grown = self.full * (habit.seed + (1 - habit.seed) * age**habit.exponent)
         self.radius = (self.grown**3 + self._volume_taken(step)) ** (1 / 3)
-        risen = min(phase / habit.necking, 1)
+        risen = min(max(phase - habit.lying, 0) / (habit.necking - habit.lying), 1)
         if self.collapses:
             self.radius *= (1 - (max(phase - 0.45, 0) / 0.55) ** 2) ** 0.8
             risen = math.sin(math.pi * phase)
@@ -243,8 +248,10 @@ def _between(
     return one[0] + middle * right, one[1] + middle * down, half, length, math.atan2(right, -down)
 
 
-def random_habit(chance: Chance, radius: float, growth: float, transit: float) -> Habit:
-    """Return the habit of one kind of boiling."""
+def random_habit(
+    chance: Chance, radius: float, growth: float, transit: float, kind: str | None = None
+) -> Habit:
+    """Return the habit of one ``kind`` of boiling: plain, sphere, mushroom or necked."""
     habit = Habit(
         radius,
         growth,
@@ -267,7 +274,7 @@ def random_habit(chance: Chance, radius: float, growth: float, transit: float) -
         climb=chance.between(0.9, 2),
         scatter=chance.scale(0.03, 0.25),
     )
-    kind = chance.pick(plain=5, sphere=1.5, mushroom=2, necked=1.5)
+    kind = kind or chance.pick(plain=5, sphere=1.5, mushroom=2, necked=1.5)
     if kind == "plain":
         return habit
     if kind == "sphere":

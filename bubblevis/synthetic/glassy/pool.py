@@ -35,6 +35,8 @@ class Liquid:
     merging: float = 0.0  # the share of the pairs that touch
     surface: float | None = None  # the row of the free surface at rest
     floating: float = 0.0  # the transits for which a bubble lies under it before it bursts
+    lift: float = 0.5  # the radii by which a bubble raises it first
+    draining: float = 0.02  # the least share of a growth time for which two touch before they merge
 
 
 class Pool:
@@ -54,6 +56,7 @@ class Pool:
         self._ties: dict[Body, tuple[float, Source]] = {}  # when a second stay ends, and where
         self._left_with: dict[Body, float] = {}  # the radius of each at its last departure
         self._flown_at: dict[Body, float] = {}  # and how far it had risen then
+        self._shed: dict[Source, int] = {}  # the last departure of each
         self.stays: dict[int, dict[str, Any]] = {}
         self.bursts: list[tuple[int, float, float]] = []
         self.frames: list[list[Seen]] = []
@@ -79,7 +82,8 @@ class Pool:
     def _step(self, frame: int) -> None:
         for source, due in self._births.items():
             period, boiling = source.spell
-            if due < frame and frame % period < boiling * period:
+            free = not source.leader or self._in_wake(source.leader, frame)
+            if due < frame and frame % period < boiling * period and free:
                 born = due if frame - due < 1 or not self.stays else frame - 0.5
                 self._bodies.append(Body(next(self._numbers), source, born, self._chance))
                 self._begin(self._bodies[-1], source, math.floor(born) + 1)
@@ -100,6 +104,11 @@ class Pool:
         for pair in combinations(self._bodies, 2) if self._liquid.merging else ():
             self._meet(*pair, frame)
 
+    def _in_wake(self, source: Source, frame: int) -> bool:
+        """A site stirs up small bubbles for a while after its own has risen clear."""
+        since = frame - self._shed.get(source, math.inf) - 0.2 * source.habit.transit
+        return 0 < since < 0.4 * source.habit.waiting and self._births[source] < math.inf
+
     def _begin(self, body: Body, source: Source, frame: float) -> None:
         self.stays[body.number] = {
             "bubble": body.number,
@@ -113,6 +122,7 @@ class Pool:
     def _end(self, body: Body, source: Source, frame: int, fate: str) -> None:
         self.stays[body.number] |= {"frame": frame, "fate": fate}
         if fate == "departed":
+            self._shed[source] = frame
             again = body.radius**3 < _RENEWED * self._left_with.get(body, 0) ** 3
             again |= body.flown < self._flown_at.get(body, -math.inf) + _CLEARED
             self.stays[body.number]["again"] = again
@@ -129,7 +139,7 @@ class Pool:
 
     def _meet_surface(self, body: Body, frame: int, surface: float) -> None:
         """A bubble lifts the surface by a part of its radius, and then bursts."""
-        through = surface - 0.5 * body.radius - (body.y - body.radius * body.rounded)
+        through = surface - self._liquid.lift * body.radius - (body.y - body.radius * body.rounded)
         if through > 0:
             lying = self._liquid.floating * body.source.habit.transit * (not body.attached)
             self._ends.setdefault(body, frame + lying * self._chance.random())
@@ -147,7 +157,9 @@ class Pool:
         chance, habit = self._chance, large.source.habit
         if (one, other) not in self._meetings:
             willing = one.source.depth == other.source.depth and chance.odds(self._liquid.merging)
-            draining = chance.scale(0.02, 1) * habit.growth if willing else math.inf
+            draining = (
+                chance.scale(self._liquid.draining, 1) * habit.growth if willing else math.inf
+            )
             self._meetings[one, other] = frame + draining
         # A follower is drawn into the bubble above it only when that has plainly left.
         if large.source is small.source and small.attached and frame < large.left + 4:

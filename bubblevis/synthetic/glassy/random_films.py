@@ -14,9 +14,10 @@ from numpy.typing import NDArray
 from bubblevis.synthetic.glassy.chance import Chance, Image
 from bubblevis.synthetic.glassy.free_surface import FreeSurface
 from bubblevis.synthetic.glassy.pool import Pool, Seen
-from bubblevis.synthetic.glassy.shading import shade
-from bubblevis.synthetic.glassy.shapes import Shape, measure
-from bubblevis.synthetic.glassy.stages import random_stage, threshold_for
+from bubblevis.synthetic.glassy.shading import Sprite, shade
+from bubblevis.synthetic.glassy.shapes import CORNERS, Shape, measure
+from bubblevis.synthetic.glassy.stages import SHALLOW, Stage, random_stage, threshold_for
+from bubblevis.synthetic.glassy.stills import Still, clarity_of
 
 _SIZES = ["x_px", "y_px", "diameter_px"]
 BODY_COLUMNS = ["frame", "bubble", "attached", *_SIZES]
@@ -26,22 +27,34 @@ STAY_COLUMNS = ["bubble", "birth_frame", "birth_x_px", "birth_y_px", "frame", "f
 class RandomFilm:
     """A seeded film: a sequence of 8-bit frames, rendered when asked for.
 
-    The camera may lie on any side, unless it is to be ``upright``. ``theme`` is one of ``THEMES``.
+    The camera may lie on any side, unless it is to be ``upright``. ``theme`` is one of ``THEMES``,
+    ``SHALLOW`` or ``COLUMN``. A ``stage`` replaces the random one.
     """
 
-    def __init__(self, seed: int, *, upright: bool = False, theme: str | None = None) -> None:
+    def __init__(
+        self,
+        seed: int,
+        *,
+        upright: bool = False,
+        theme: str | None = None,
+        stage: Stage | None = None,
+    ) -> None:
         self._seed, chance = seed, Chance(seed, 24)
-        self.stage = stage = random_stage(chance, theme)
+        self.stage = stage = stage or random_stage(chance, theme)
         habit, row = stage.habit, stage.liquid.surface
         self._pool = Pool(stage.sources, stage.liquid, stage.frames, stage.scenery.pitch, chance)
         self._surface = (
             None if row is None else FreeSurface(chance, row, habit.radius, habit.transit)
         )
+        if self._surface and stage.theme == SHALLOW:
+            self._surface.make_shallow(chance, stage.sources[0].row - self._surface.row)
         self._mirror = chance.scale(0.3, 2), chance.between(0.3, 1)
         self._flicker = chance.between(0, 0.06) * chance.odds(0.1), chance.between(0.2, 2)
         # Seen from above, a bubble that has left drifts up the picture, and out of focus.
         self._drift, self._blurring = chance.scale(0.1, 1), chance.between(1, 5) * chance.odds(0.6)
-        binary = stage.lights.kind == "narrow" and not stage.scenery.pitch
+        binary = stage.lights.kind == "narrow" and not (
+            stage.scenery.pitch or stage.theme == SHALLOW
+        )
         binary &= chance.odds(0.8 if stage.theme == "cluster" else 0.2)
         self._threshold = threshold_for(stage) if binary else None
         self.turns = chance.count(1, 3) * chance.odds(0.12) * (not upright)
@@ -52,11 +65,20 @@ class RandomFilm:
     def __getitem__(self, index: int) -> NDArray[np.uint8]:
         if not 0 <= index < len(self):
             raise IndexError(index)
-        lamp = 1 + self._flicker[0] * math.sin(self._flicker[1] * index)
-        frame = self.stage.sensor.record(self._picture(index) * lamp, Chance(self._seed, index))
-        if self._threshold is not None:
-            frame = (frame > self._threshold).astype(np.uint8) * 255
+        frame = self._recorded(self._picture(index)[0], index)
         return np.ascontiguousarray(np.rot90(frame, self.turns))
+
+    def stills(self, indices: list[int]) -> list[Still]:
+        """Return upright frames with their truth. Their median is the background of each."""
+        drawn, stage = [self._picture(index) for index in indices], self.stage
+        images = [self._recorded(each[0], k) for each, k in zip(drawn, indices, strict=True)]
+        background, stills = np.median(images, axis=0).astype(np.uint8), []
+        for index, image, (_, sprites, changes) in zip(indices, images, drawn, strict=True):
+            blurs = [(blur, shape.radius) for _, shape, blur in self._bodies(index)]
+            clarity = clarity_of(blurs, sprites, changes, stage.sensor, image, stage.front)
+            outlines = np.reshape([sprite.outline for sprite in sprites], (-1, CORNERS, 2))
+            stills.append(Still(image, background, outlines.astype(np.float32), clarity))
+        return stills
 
     def outlines(self, index: int) -> list[Image]:
         """Return the true outlines of an upright frame, hidden parts and all."""
@@ -129,20 +151,33 @@ class RandomFilm:
                 found += [(seen, shape, blur)] * (blur < 6)
         return found
 
-    def _picture(self, index: int) -> Image:
+    def _recorded(self, picture: Image, index: int) -> NDArray[np.uint8]:
+        lamp = 1 + self._flicker[0] * math.sin(self._flicker[1] * index)
+        frame = self.stage.sensor.record(picture * lamp, Chance(self._seed, index))
+        if self._threshold is None:
+            return frame
+        return (frame > self._threshold).astype(np.uint8) * np.uint8(255)
+
+    def _picture(self, index: int) -> tuple[Image, list[Sprite], list[tuple[Image, Image]]]:
+        """With the picture come its bubbles, and the window of each before and after it."""
         stage, surface = self.stage, self._surface
         empty, (softness, gain) = stage.scenery.picture, self._mirror
-        picture = empty.copy()
+        picture, sprites, changes = empty.copy(), [], []
         for seen, shape, blur in self._bodies(index):
             sprite = shade(shape, empty, stage.lights, defocus=blur)
             if stage.kind != "above":
                 sprite.mirrored(seen.source.row, softness).lay(picture, stage.scenery.gloss, gain)
             if surface and surface.mirroring:
-                above = np.arange(len(empty))[:, None] < surface.row + 0 * empty
+                heights = surface.row - np.arange(len(empty))[:, None] + 0 * empty
+                above = (heights > 0) & (heights < (surface.band or np.inf))
                 sprite.mirrored(surface.row, 1.5).lay(picture, surface.mirroring * above)
+            at = sprite.window(picture)[0]
+            before = picture[at].copy()
             sprite.lay(picture)
+            sprites.append(sprite)
+            changes.append((before, picture[at].copy()))
         if stage.front is not None:
             picture += stage.front * (empty - picture)
         if surface:
             surface.draw(picture, index, self._pool.frames[index], self._pool.bursts)
-        return picture
+        return picture, sprites, changes

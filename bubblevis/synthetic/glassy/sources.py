@@ -85,6 +85,29 @@ def cluster_of_sources(chance: Chance, usual: Habit, scenery: Scenery) -> list[S
     return sources
 
 
+def low_pressure_sources(chance: Chance, usual: Habit, scenery: Scenery) -> list[Source]:
+    """A row of sites of large bubbles, each of which may draw small ones after it."""
+    (height, width), sources = scenery.picture.shape, []
+    followed, room = chance.odds(0.6), max(width - 2.4 * usual.radius, 1)
+    count = chance.count(1, min(int(1 + room / (1.5 * usual.radius)), 3))
+    for index in range(count):
+        middle = round((width - room) / 2 + room * (index + chance.between(0.3, 0.7)) / count)
+        near = np.arange(max(middle - 30, 0), min(middle + 30, width))
+        # On fins, the tunnels open at the tips.
+        x = float(near[(scenery.far[near] + 0.1 * np.abs(near - middle)).argmin()])
+        habit = replace(usual, radius=usual.radius * chance.between(0.65, 1) ** bool(index))
+        row = min(float(scenery.far[round(x)]), height - 3.0)
+        sources.append(large := Source(x, row, habit))
+        if followed:
+            radius = max(habit.radius * chance.scale(0.08, 0.3), 4.5)
+            growth = max(habit.growth * chance.scale(0.08, 0.3), 7)
+            transit = max(habit.transit * chance.between(0.15, 0.5), 4)
+            small = random_habit(chance, radius, growth, transit, chance.pick(plain=1, sphere=1))
+            small = replace(small, waiting=growth * chance.scale(0.2, 1.5), slide=0.0)
+            sources.append(Source(x, row, small, leader=large))
+    return sources
+
+
 def bystanders(chance: Chance, usual: Habit, scenery: Scenery, sites: list[Source]) -> list[Source]:
     """Bubbles that only pass, from below the picture, and bubbles that sit still."""
     height, width = scenery.picture.shape

@@ -18,6 +18,7 @@ from bubblevis.synthetic.glassy.shapes import standing_shape
 from bubblevis.synthetic.glassy.sources import (
     bystanders,
     cluster_of_sources,
+    low_pressure_sources,
     random_sources,
     reach_of,
 )
@@ -27,6 +28,9 @@ KINDS = {"side": 82, "above": 6, "passing": 4, "plate": 5, "mist": 1.5, "dense":
 #: And each theme of a side view. In a ``queue``, bubbles rise so slowly that each meets the next.
 #: In a ``cluster``, small ones come from behind large ones that sit, as in a subcooled pool.
 THEMES = {"plain": 78, "queue": 11, "cluster": 3, "nozzle": 8}
+#: These themes come only when they are asked for: the huge domes of water at a few kPa, and a
+#: ``column`` in which each bubble swells, wobbles, and swallows the next once that is well grown.
+SHALLOW, COLUMN = "shallow", "column"
 _SOLIDS = {"plane": 4, "oblique": 4, "slope": 1, "fins": 1.2, "wire": 0.8, "tube": 0.8}
 _SOLIDS |= {"needle": 0.7, "unseen": 0.8}
 #: A bubble must change the picture by this many times the noise, and this share of the full scale.
@@ -57,9 +61,15 @@ def random_stage(chance: Chance, theme: str | None = None) -> Stage:
     if theme == "cluster":
         solid, frames = chance.pick(plane=2, unseen=2, oblique=0.5), round(20 * habit.transit)
         size = max(round(6.5 * habit.radius), 80), max(round(7 * habit.radius), 80)
+    elif theme == SHALLOW:
+        solid = chance.pick(fins=3, plane=3, oblique=1)
+        habit, frames, size = _low_pressure(chance)
+    elif theme == COLUMN:
+        solid = chance.pick(oblique=3, plane=1)
+        habit, frames, size = _column(chance)
     while True:
         lighting = chance.pick(narrow=3.4, wide=2.2, front=2.4, ring=0.8, drawn=1.2)
-        lighting = "narrow" if theme == "cluster" and chance.odds(0.7) else lighting
+        lighting = "narrow" if theme in ("cluster", SHALLOW) and chance.odds(0.7) else lighting
         backlit = lighting in ("narrow", "wide", "drawn")
         row = size[0] - chance.between(4, 0.3 * size[0] if solid != "oblique" else 0.45 * size[0])
         scenery, front = _solid(chance, size, solid, backlit, row, habit.radius)
@@ -69,6 +79,8 @@ def random_stage(chance: Chance, theme: str | None = None) -> Stage:
         )
         if theme == "cluster":
             sources = cluster_of_sources(chance, habit, scenery)
+        elif theme == SHALLOW:
+            sources = low_pressure_sources(chance, habit, scenery)
         else:
             sources = random_sources(chance, kind, solid, habit, scenery)
         if solid in ("needle", "nozzle"):
@@ -77,15 +89,22 @@ def random_stage(chance: Chance, theme: str | None = None) -> Stage:
             break
     queueing = habit.transit > 0.8 * (habit.growth + habit.waiting)  # each runs into the last
     liquid = Liquid(merging=1.0 if queueing else chance.between(0.3, 1) * chance.odds(0.55))
+    liquid = Liquid(1.0, draining=chance.between(0.15, 0.6)) if theme == COLUMN else liquid
     lowest = min(source.row for source in sources)
-    if kind == "side" and chance.odds(0.22):
+    if theme == SHALLOW:
+        domes = chance.odds(0.22)
+        depth = chance.between(0.2, 0.5) if domes else chance.scale(1, 2.6)
+        surface = max(lowest - 2 * habit.radius * depth, chance.between(10, 40))
+        floating, lift = chance.scale(0.1, 1) * chance.odds(0.3), chance.between(0.3, 0.9)
+        liquid = Liquid(1.0, surface, floating, lift)
+    elif kind == "side" and chance.odds(0.22):
         surface = lowest - 2 * habit.radius * chance.scale(0.6, 4)
         floating = chance.scale(0.1, 3) * chance.odds(0.4)
         liquid = replace(liquid, surface=surface if surface > 6 else None, floating=floating)
     if kind == "plate":
         edge = lowest - max(reach_of(source) for source in sources) * chance.between(1, 1.4)
         scenery, front = _with_plate(chance, scenery, edge, backlit)
-    if kind == "side":
+    if kind == "side" and theme != SHALLOW:
         sources += bystanders(chance, habit, scenery, sources)
     return Stage(kind, theme, solid, frames, habit, sources, liquid, scenery, front, lights, sensor)
 
@@ -117,6 +136,32 @@ def _scale(chance: Chance, kind: str, theme: str) -> tuple[Habit, int, Size]:
     height = min(max(diameter * (tall + habit.neck / 2) * 1.3, 80), 288)
     width = min(max(diameter * chance.scale(2.2, 11), 80), 320 if pace == "fast" else 176)
     return habit, frames, (round(height), round(width))
+
+
+def _low_pressure(chance: Chance) -> tuple[Habit, int, Size]:
+    """A hemisphere grows fast, and then draws itself up on a stem. A third are filmed slowly."""
+    growth = chance.between(10, 15) if chance.odds(1 / 3) else chance.scale(20, 90)
+    radius, transit = chance.scale(18, 62), growth * chance.between(0.35, 1.1)
+    habit = random_habit(chance, radius, growth, transit, chance.pick(mushroom=3, plain=1))
+    habit = replace(habit, squat=chance.between(0, 0.25), ripe=chance.between(0.4, 1), seed=0.0)
+    habit = replace(habit, neck=chance.between(0.1, 0.6), kick=chance.between(0.2, 0.8), slide=0.0)
+    habit = replace(habit, waiting=growth * chance.between(0.8, 2.5), condensing=math.inf)
+    habit = replace(habit, lying=habit.necking * chance.between(0, 0.75))
+    frames = round(min(max(chance.between(1.2, 2) * (growth + habit.waiting), 90), 260))
+    height, width = (min(radius * chance.between(*span), 320) for span in ((5, 8), (4, 9)))
+    return habit, frames, (round(height), round(width))
+
+
+def _column(chance: Chance) -> tuple[Habit, int, Size]:
+    growth, radius = chance.scale(20, 55), chance.scale(16, 42)
+    habit = random_habit(chance, radius, growth, growth * chance.between(0.9, 2.2), "plain")
+    habit = replace(
+        habit, waiting=growth * chance.scale(0.005, 0.1), unrest=chance.between(0.7, 1.6)
+    )
+    habit = replace(habit, swelling=chance.between(0.05, 0.4), neck=habit.neck / 2, seed=0.0)
+    habit = replace(habit, condensing=math.inf, collapsing=0.0, slide=0.0)
+    size = round(radius * chance.between(5.5, 7)), round(max(radius * chance.between(4, 5.5), 80))
+    return habit, round(chance.between(3, 4.5) * growth), size
 
 
 def _solid(

@@ -98,7 +98,8 @@ def render_still(seed: int, size: Size = (192, 192)) -> Still:
     ]
     if chance.odds(0.12):
         burn_marks(chance, [image, background], outlines)
-    clarity = _clarity(placed, spreads, sprites, changes, sensor, image)
+    blurs = [(b.defocus, b.shape.radius * by) for b, by in zip(placed, spreads, strict=True)]
+    clarity = clarity_of(blurs, sprites, changes, sensor, image)
     return Still(image, background, np.reshape(outlines, (-1, CORNERS, 2)).astype("f4"), clarity)
 
 
@@ -207,19 +208,23 @@ def _with_ghosts(chance: Chance, empty: Image, picture: Image, sprites: list[Spr
     return np.asarray(blurred(picture, 6) if chance.odds(0.04) else background)
 
 
-def _clarity(
-    placed: list[_Placed],
-    spreads: list[float],
+def clarity_of(
+    blurs: list[tuple[float, float]],
     sprites: list[Sprite],
     changes: list[tuple[Image, Image]],
     sensor: Sensor,
     image: Image,
+    hidden: Image | None = None,
 ) -> NDArray[np.float32]:
-    """Judge each bubble by how much of it shows, with what contrast, and how sharply."""
-    open_view, clarity = np.ones(image.shape, np.float32), np.zeros(len(placed), np.float32)
+    """Judge each bubble by how much of it shows, with what contrast, and how sharply.
+
+    ``blurs`` has each one's defocus and radius, and ``changes`` its window before and after it.
+    """
+    open_view = np.ones(image.shape, np.float32) - (0 if hidden is None else hidden)
+    clarity = np.zeros(len(sprites), np.float32)
     white = float(np.percentile(image[::2, ::2], 99)) / 255 + 0.01
     plain = replace(sensor, blur=0.0, smear=None, bloom=0.0)
-    for k in reversed(range(len(placed))):
+    for k in reversed(range(len(sprites))):
         at, layers = sprites[k].window(open_view)
         if not layers.size or (area := float(layers[..., 1].sum())) < 1:
             continue
@@ -227,10 +232,9 @@ def _clarity(
         shown = float((layers[..., 1] * open_view[at]).sum()) / area
         signal = math.sqrt(float((((after - before) * open_view[at]) ** 2).sum()))
         noise = (sensor.noise + 0.003) * (area / 30) ** 0.25
-        softness = math.hypot(placed[k].defocus, sensor.blur) / (
-            placed[k].shape.radius * spreads[k]
-        )
-        contrast = signal / math.sqrt(area) / white
+        softness = math.hypot(blurs[k][0], sensor.blur) / blurs[k][1]
+        # A small, sharp spot stands out where a large patch of the same contrast does not.
+        contrast = signal / math.sqrt(area) / white * (1 + 60 / (area + 30))
         grades = (shown - 0.2) / 0.45, (signal / noise - 5) / 8, (1 - softness) / 0.42
         clarity[k] = max(min(*grades, (contrast - 0.015) / 0.05, 1), 0)
         open_view[at] *= 1 - layers[..., 1]
