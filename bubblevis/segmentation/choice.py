@@ -15,7 +15,7 @@ from bubblevis.imaging.sampling import scattered
 from bubblevis.imaging.settings import VisionSettings
 from bubblevis.segmentation.backlit.optics import Optics
 from bubblevis.segmentation.backlit.segmenter import BacklitSegmenter
-from bubblevis.segmentation.learned.model import load_model, quick_model
+from bubblevis.segmentation.learned.model import Model, load_model, quick_model
 from bubblevis.segmentation.learned.segmenter import LearnedSegmenter, without_bubbles
 from bubblevis.segmentation.outlines import WELL_DRAWN, FrameOutlines, Segmenter
 from bubblevis.segmentation.survey import Survey
@@ -31,6 +31,8 @@ _SIDE = 256
 _PLAIN, _LEAST_AREA = 0.6, 60
 #: The network would not miss a bubble of this many square pixels.
 _LARGE_AREA = 300
+#: The network is taken if such a patch holds no bubble in this share of the frames.
+_MISLED = 0.3
 #: The two agree on a bubble if its top is drawn alike, but for a margin of up to this many
 #: diameters and pixels, which may vary by this many, for this share of the edge.
 _MARGIN, _MARGIN_PX = 0.027, 0.4
@@ -72,7 +74,6 @@ class Choice:
     segmenter: Segmenter
     agreement: float | None = None  # the share of bubbles on which they agreed
     edge: EdgeError = _PATCH_EDGE
-    confirmed: bool = True  # False if the network saw no bubble where large patches were
 
 
 def choose_segmenter(surveyed: Survey, settings: VisionSettings) -> Choice:
@@ -85,40 +86,47 @@ def choose_segmenter(surveyed: Survey, settings: VisionSettings) -> Choice:
         return Choice(backlit)
     model = load_model(settings.model) if settings.model else quick_model()
 
-    def network() -> LearnedSegmenter:
-        return LearnedSegmenter(model, without_bubbles(model, surveyed.usual), optics)
+    trial = Choice(backlit) if named == "learned" else _trial(backlit, model, surveyed)
+    if named is None and trial.segmenter is backlit:
+        return trial
+    network = LearnedSegmenter(model, without_bubbles(model, surveyed.usual), optics)
+    return Choice(network, trial.agreement, NETWORK_EDGE)
 
-    if named == "learned":
-        return Choice(network(), edge=NETWORK_EDGE)
+
+def _trial(backlit: BacklitSegmenter, model: Model, surveyed: Survey) -> Choice:
+    """Compare the two on a few frames. The network's background may still hold sitting bubbles."""
+    optics = surveyed.optics
     learned = LearnedSegmenter(model, surveyed.usual, optics)
     agreed: list[bool] = []
     offsets: list[float] = []
-    unconfirmed = missed = 0
+    missed = misled = looked = 0
     frames = [surveyed.frames[index] for index in scattered(len(surveyed.frames), _FRAMES)]
     needed = _agreement_needed(frames, optics)
     for frame, patches in zip(frames, list(backlit.segment(frames, threads=1)), strict=True):
         box = _lowest_change(frame, surveyed, patches)
         bubbles = learned.outline(frame, box)
+        misled, looked = misled + _holds_no_bubble(patches, bubbles, box), looked + 1
         if not len(patches.rows):  # a plume can look a little like a bubble
             missed += bool((bubbles.rows["confidence"] >= WELL_DRAWN).any())
             continue
         for alike, offset in _compared(bubbles, patches, box):
             agreed.append(alike)
             offsets += [offset] * math.isfinite(offset)
-        unconfirmed += patches.rows["area"].max(initial=0) > _LARGE_AREA and not len(bubbles.rows)
         spread = math.sqrt(len(agreed) * needed * (1 - needed))
         clear = abs(sum(agreed) - needed * len(agreed)) > _CLEAR * spread
         if clear and len(agreed) >= _LEAST_BUBBLES:
             break
     agreed += [False] * missed
     agreement = round(float(np.mean(agreed)), 2) if agreed else None
+    if misled > _MISLED * looked:
+        return Choice(learned, agreement)
     if agreement is None:
-        return Choice(backlit, confirmed=2 * unconfirmed <= len(frames))
+        return Choice(backlit)
     usual = float(np.median(offsets or [0.0]))
     needed = max(needed, _AGREEING_DISPUTED * (abs(usual) > _DISPUTED))
     # A case that may have gone either way is the network's.
     if agreement < needed + _DOUBT * math.sqrt(needed * (1 - needed) / len(agreed)):
-        return Choice(network(), agreement, NETWORK_EDGE)
+        return Choice(learned, agreement)
     return Choice(backlit, agreement, replace(_PATCH_EDGE, share=_EITHER * abs(usual)))
 
 
@@ -143,6 +151,23 @@ def _lowest_change(frame: Frame, surveyed: Survey, patches: FrameOutlines) -> tu
     corner = np.array([4 * rows[k] - 3 * side // 4, 4 * columns[k] - side // 2])
     top, left = np.minimum(corner, np.subtract(frame.shape, side)).clip(0).tolist()
     return slice(top, top + side), slice(left, left + side)
+
+
+def _holds_no_bubble(
+    patches: FrameOutlines, bubbles: FrameOutlines, box: tuple[slice, slice]
+) -> bool:
+    """Tell whether large patches in a box are something else, such as waves of the free surface."""
+    rows, (top, left) = patches.rows, (each.start for each in box)
+    inside = (rows["top"] >= top - 1) & (rows["bottom"] < box[0].stop)
+    inside &= (rows["left"] >= left - 1) & (rows["right"] < box[1].stop)
+    centres = np.column_stack([bubbles.rows["x"] + left, bubbles.rows["y"] + top]).tolist()
+    outlines = patches.polygons
+    empty = [
+        rows["area"][k]
+        for k in np.flatnonzero(inside & (rows["area"] > _LARGE_AREA))
+        if not any(contains(outlines[k], x, y) for x, y in centres)
+    ]
+    return bool(sum(empty) > _SHRED * rows["area"][inside].sum())
 
 
 def _compared(

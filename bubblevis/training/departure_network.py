@@ -16,6 +16,7 @@ from bubblevis._utils.arrays import Ints, Records
 from bubblevis.events.features import UNDER, Graph
 from bubblevis.events.model import LAYERS, READING, Weights, looked_at
 from bubblevis.training.departure_targets import TARGET
+from bubblevis.training.precision import quickest_precision
 
 _WIDTH, _HIDDEN = 56, 72
 #: A batch holds whole films, and about so many steps.
@@ -50,11 +51,12 @@ class Network(nn.Module):
         self.leave = _block(_WIDTH, _HIDDEN, READING.itemsize // 4)
 
     def forward(self, features: Tensor, looks: list[Tensor]) -> Tensor:
-        state = self.enter(features)
+        state = self.enter(features).float()
         for layer, steps in zip(self.layers, looks, strict=True):
             mixed = functional.pad(state, (0, 0, 0, 1)).index_select(0, steps.ravel())
             state = state + layer(mixed.view(len(state), -1))
-        readings: Tensor = self.leave(state)
+        with torch.autocast("cpu", enabled=False):  # bfloat16 would round the dates
+            readings: Tensor = self.leave(state)
         return readings
 
     def weights(self) -> Weights:
@@ -88,7 +90,9 @@ def fit(
             done = (epoch + k / len(batches)) / epochs
             optimiser.param_groups[0]["lr"] = _RATE * min(50 * done + 0.02, 1, 1.4 * (1.01 - done))
             features, looks, targets = _batch([examples[i] for i in batch], rng, alone)
-            loss = _loss(network(features, looks), targets) / _BATCH
+            with quickest_precision():
+                readings = network(features, looks)
+            loss = _loss(readings, targets) / _BATCH
             optimiser.zero_grad()
             loss.backward()  # type: ignore[no-untyped-call]
             nn.utils.clip_grad_norm_(network.parameters(), 1.0)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import cv2
 import numpy as np
@@ -26,6 +27,8 @@ from bubblevis.segmentation.learned.encoding import (
 )
 from bubblevis.segmentation.learned.strips import spacing, unroll
 from bubblevis.synthetic.glassy.chance import Chance
+from bubblevis.synthetic.glassy.random_films import RandomFilm
+from bubblevis.synthetic.glassy.stages import SHALLOW
 from bubblevis.synthetic.glassy.stills import Still, render_still
 from bubblevis.synthetic.shapes import Floats
 from bubblevis.training.targets import make_targets
@@ -36,6 +39,9 @@ Examples = tuple[NDArray[np.float32], NDArray[np.float32]]
 #: A batch comes from this many pictures, drawn from the latest ``_POOL``.
 _PICTURES, _POOL = 16, 12_000
 _STRIPS_A_PICTURE = 4
+_SIDE = 192
+#: A film is drawn in so many frames, for its background. The first few are pictures to learn from.
+_DRAWN, _TAKEN = 7, 5
 
 
 @dataclass
@@ -50,12 +56,39 @@ class Batches(IterableDataset[Examples]):
     def __iter__(self) -> Iterator[Examples]:
         cv2.setNumThreads(1)
         chance, pool = Chance(*self.seed), deque[Still](maxlen=_POOL)
+        pictures = _pictures(chance)
         while True:
-            for _ in range(self.fresh if pool else self.first):
-                pool.append(render_still(int(chance.integers(2**32, 2**62))))
+            pool.extend(islice(pictures, self.fresh if pool else self.first))
             picks = chance.integers(len(pool), size=_PICTURES)
             inputs, targets = zip(*(self.examples(pool[k], chance) for k in picks), strict=True)
             yield np.concatenate(inputs), np.concatenate(targets)
+
+
+def _pictures(chance: Chance) -> Iterator[Still]:
+    """Half are stills, which hold the crowds. Half are from films: necks, pipes and surfaces."""
+    while True:
+        *seeds, last = chance.integers(2**32, 2**62, _TAKEN + 1).tolist()
+        yield from (render_still(seed, (_SIDE, _SIDE)) for seed in seeds)
+        film = RandomFilm(last, theme=SHALLOW if chance.odds(0.25) else None)
+        indices = chance.choice(len(film), _DRAWN, replace=False).tolist()
+        yield from (_squared(still, chance) for still in film.stills(indices)[:_TAKEN])
+
+
+def _squared(still: Still, chance: Chance) -> Still:
+    """Cut a square from near the heater, reduced if its bubbles are too large for the network."""
+    largest = float(np.ptp(still.outlines, axis=1).mean(axis=1).max(initial=0))
+    zoom = chance.between(0.5, 0.75) if largest > LARGEST and chance.odds(0.7) else 1.0
+    both = np.dstack([still.image, still.background])
+    pair: Image = cv2.resize(both, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_AREA)
+    spare = np.subtract(pair.shape[:2], _SIDE).clip(0)
+    top, left = round(spare[0] * chance.random() ** 0.4), chance.count(0, spare[1])
+    pair = pair[top : top + _SIDE, left : left + _SIDE]
+    outlines = (still.outlines + 0.5) * zoom - 0.5 - (left, top)
+    shown = outlines.clip(-0.5, np.subtract(pair.shape[1::-1], 0.5)).astype(np.float32)
+    whole = np.ptp(shown, axis=1).prod(axis=1) / np.ptp(outlines, axis=1).prod(axis=1).clip(1)
+    pair = np.pad(pair, [(0, _SIDE - side) for side in pair.shape[:2]] + [(0, 0)], "edge")
+    clarity = still.clarity * (5 * whole - 0.75).clip(0, 1).astype(np.float32)
+    return Still(pair[..., 0], pair[..., 1], shown, clarity)
 
 
 def cell_examples(still: Still, chance: Chance) -> Examples:

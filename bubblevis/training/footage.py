@@ -115,7 +115,11 @@ def _film(chance: Chance, seed: int) -> tuple[str, Any, pd.DataFrame, pd.DataFra
     source = chance.pick(random=80, rig=8, drawn=12)
     if source == "random":
         # The rarer themes are the harder ones, so they come more often than in the benchmark.
-        theme = chance.pick(cluster=3, queue=3, nozzle=2) if chance.odds(0.36) else None
+        theme = (
+            chance.pick(cluster=3, queue=3, nozzle=2, shallow=5, column=3)
+            if chance.odds(0.54)
+            else None
+        )
         film = RandomFilm(seed, upright=True, theme=theme)
         return film.stage.kind, film, film.bodies, film.stays
     if source == "rig":

@@ -3,6 +3,7 @@
 python -m bubblevis.training.pretrain bubbles|edges FOLDER [--steps N] [--start CHECKPOINT]
 
 FOLDER gets a checkpoint and an ONNX file now and then. Run it again to go on from there.
+The network that finds bubbles can also start from an ONNX file, such as the shipped one.
 """
 
 from __future__ import annotations
@@ -18,7 +19,9 @@ from torch.utils.data import DataLoader
 
 from bubblevis.training.examples import Batches, cell_examples, edge_examples
 from bubblevis.training.network import BubbleNetwork, EdgeNetwork, export
+from bubblevis.training.precision import quickest_precision
 from bubblevis.training.targets import cell_losses, edge_losses
+from bubblevis.training.tunable import Tunable
 
 #: Each network with its examples, its losses, the pictures rendered for a step, and its steps.
 _PARTS: dict[str, Any] = {
@@ -36,7 +39,9 @@ def pretrain(
     torch.manual_seed(seed)
     build, examples, losses, fresh, usual_steps = _PARTS[name]
     network, steps = build().to(memory_format=torch.channels_last), steps or usual_steps
-    if start is not None:
+    if start is not None and start.suffix == ".onnx":
+        network = Tunable(start.read_bytes())
+    elif start is not None:
         network.load_state_dict(torch.load(start)["network"])
     mean = AveragedModel(network, multi_avg_fn=get_ema_multi_avg_fn(0.995), use_buffers=True)  # type: ignore[no-untyped-call]
     groups = [
@@ -60,7 +65,7 @@ def pretrain(
     for step, (inputs, targets) in zip(range(done + 1, steps + 1), batches, strict=False):
         for group in optimiser.param_groups:
             group["lr"] = rate * min(step / _WARM_UP, 1, 0.01 + 2 * (1 - step / steps))
-        with torch.autocast("cpu", torch.bfloat16):
+        with quickest_precision():
             output = network(inputs)
         loss = losses(output, targets)
         optimiser.zero_grad()
@@ -73,7 +78,10 @@ def pretrain(
             state = {key: part.state_dict() for key, part in parts.items()}
             torch.save(state | {"step": step}, unfinished := checkpoint.with_suffix(".part"))
             unfinished.replace(checkpoint)
-            export(mean.module, inputs[:1], folder / f"{name}.onnx")
+            if isinstance(mean.module, Tunable):
+                (folder / f"{name}.onnx").write_bytes(mean.module.file({}))
+            else:
+                export(mean.module, inputs[:1], folder / f"{name}.onnx")
             means = (totals / (step - done)).numpy().round(3)
             print(f"step {step}: losses {means}, {time.monotonic() - began:.0f} s", flush=True)
             totals, done = torch.zeros(()), step

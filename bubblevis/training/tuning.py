@@ -12,6 +12,7 @@ from bubblevis.synthetic.glassy.stills import render_still
 from bubblevis.training.crops import SIDE, Crops
 from bubblevis.training.examples import cell_examples
 from bubblevis.training.lessons import Lesson
+from bubblevis.training.precision import quickest_precision
 from bubblevis.training.targets import cell_losses
 from bubblevis.training.tunable import Tunable
 
@@ -31,9 +32,6 @@ class Tuner:
         )
         self._chance = Chance(seed)
         self._stills = [render_still(k, (SIDE, SIDE)) for k in range(min(_POOL, steps))]
-        # Without the processor's help, bfloat16 is many times slower, not twice as fast.
-        able: dict[str, object] = getattr(torch.cpu, "get_capabilities", dict)()
-        self._halved = bool(able.get("avx512_bf16") or able.get("amx_bf16"))
 
     def learn(self, lessons: Sequence[Lesson], until: int, tell: Callable[[int], object]) -> None:
         """Go on to step ``until``. ``tell`` is given each step's number, and may raise."""
@@ -48,7 +46,7 @@ class Tuner:
             )
             share = min(self.done / _WARM_UP, 1, 0.02 + 2 * (1 - self.done / self._steps))
             self._optimiser.param_groups[0]["lr"] = _RATE * share
-            with torch.autocast("cpu", torch.bfloat16, enabled=self._halved):
+            with quickest_precision():
                 output = self.network(inputs)
             self._optimiser.zero_grad()
             # The map of vapour is not known where labels are partial, and nothing reads it.

@@ -45,6 +45,8 @@ from bubblevis.segmentation.outlines import (
 
 Box = tuple[slice, slice]
 _WHOLE: Box = np.s_[:, :]
+#: The shipped network also outlines blurred and cut bubbles, so a still picture asks this of it.
+_SHIPPED_SURE = 0.62
 #: The network searches all that has changed in one frame of so many.
 _KEY_STEP = 16
 #: Bubbles are looked for where the mean of 3 x 3 pixels has changed by this many times a pixel's
@@ -76,7 +78,8 @@ class StillSegmenter:
         image = (picture / white_level(picture)).astype(np.float32)
         bubbles = detect_in_still(self.model, image)
         least = self.settings.min_diameter_px or MIN_DIAMETER
-        kept = (bubbles[:, CONFIDENCE] >= SURE) & (bubbles[:, DIAMETER] >= least)
+        sure = SURE if self.model.card else _SHIPPED_SURE
+        kept = (bubbles[:, CONFIDENCE] >= sure) & (bubbles[:, DIAMETER] >= least)
         bubbles = refine(self.model, bubbles[kept][:MAX_OUTLINES], image, None)
         from_the_top = bubbles[np.argsort(bubbles[:, Y], kind="stable")]
         found = _outlines(from_the_top, watched_pixels(image.shape, self.settings))
