@@ -81,6 +81,9 @@ LINK_COLUMNS = {"parent": "int32", "child": "int32", "frame": "int32", "kind": "
 
 #: A row is a frame.
 FRAME_COLUMNS = {"bubbles": "int32", "attached": "int32", "vapour_fraction": "float64"}
+#: It has these too if a free surface was followed: its median row, and that of its highest crest.
+#: Rows count from the edge that bubbles rise to.
+SURFACE_COLUMNS = ["surface_row", "crest_row"]
 
 
 @dataclass(frozen=True)

@@ -55,9 +55,10 @@ def outline_table(
     rows: Records, clear: Mask, lives: list[Life], view: Upright, shifts: Shifts
 ) -> pd.DataFrame:
     """Return OUTLINE_COLUMNS for rows of LISTED. One that is attached is never ``clear``."""
-    count = max([rows["row"].max(initial=0), *(life.rows["row"].max() for life in lives)]) + 1
+    pieces = [(k, piece) for k, life in enumerate(lives, 1) for piece in (*life.earlier, life)]
+    count = max([rows["row"].max(initial=0), *(life.rows["row"].max() for _, life in pieces)]) + 1
     bubble, attached = np.zeros(count, np.int32), np.zeros(count, bool)
-    for number, life in enumerate(lives, 1):
+    for number, life in pieces:
         bubble[life.rows["row"]] = number
         attached[life.attached["row"]] = True
     bubble, attached = bubble[rows["row"]], attached[rows["row"]]

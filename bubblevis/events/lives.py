@@ -44,12 +44,20 @@ class Life:
     size_u: float  # the mean relative error of that
     sunken: Ints  # its rows that take in a mirror image, or a hidden part of their ellipse
     flags: set[str] = field(default_factory=set)
+    earlier: list[Life] = field(default_factory=list)  # the pieces of its stay in other tracks
 
     @property
     def attached(self) -> Records:
         """The detections on the wall."""
         end = self.frame + (self.fate == "still_there")
         return self.rows[: self.rows["frame"].searchsorted(end)]
+
+    @property
+    def stay(self) -> Records:
+        """The same, after those of its earlier pieces."""
+        if not self.earlier:
+            return self.attached
+        return np.concatenate([*(piece.rows for piece in self.earlier), self.attached])
 
 
 @dataclass(frozen=True)
@@ -76,7 +84,7 @@ def lives_of(read: ReadTrack, departures: list[Candidate], frames: int) -> Itera
         if left:
             yield _departed(read, np.append(steps, left.step), stop, left)
         elif len(steps) >= _LEAST_STEPS or (len(steps) and steps[0] == 0 and ends):
-            yield from _ended(read, steps, frames)
+            yield _ended(read, steps, frames)
 
 
 def _new_stays(read: ReadTrack, standing: Mask) -> Iterator[int]:
@@ -112,8 +120,8 @@ def _is_clear(rows: Records) -> Mask:
     return np.asarray(rows["alone"] & ~(rows["notched"] & (rows["seen"] == 1)))
 
 
-def _ended(read: ReadTrack, steps: Ints, frames: int) -> Iterator[Life]:
-    """Yield a stay that ends on the heater, unless it is only a piece of another."""
+def _ended(read: ReadTrack, steps: Ints, frames: int) -> Life:
+    """A stay that ends on the heater. One that is ``lost`` is only a piece of another."""
     rows = read.track.rows[read.at[steps[0]] : read.at[steps[-1]] + 1]
     ends = dict(zip(ENDS, read.readings["end"][steps[-_LEAST_STEPS:]].mean(axis=0), strict=True))
     fate = max((end for end in ENDS if end != "still_there"), key=ends.__getitem__)
@@ -122,12 +130,12 @@ def _ended(read: ReadTrack, steps: Ints, frames: int) -> Iterator[Life]:
         fate, rows, last = "still_there", read.track.rows[read.at[steps[0]] :], frames - 1
     elif fate == "lost" and rows["cut"][-1] and np.ptp(rows["x"]) > rows["diameter"].max() / 2:
         fate = "left_frame"
-    elif fate in ("departed", "lost"):
-        return
+    elif fate == "departed":
+        fate = "lost"
     probability = float(read.attached[steps].mean())
     sized, error = int(rows["diameter"].argmax()), np.exp(read.readings["size"][steps, 1]).mean()
     ending = fate, frames - 1 if fate == "still_there" else last + 1, math.sqrt(1 / 12), probability
-    yield Life(read.track, rows, *ending, *_birth(read, steps), sized, error, _sunken(read, steps))
+    return Life(read.track, rows, *ending, *_birth(read, steps), sized, error, _sunken(read, steps))
 
 
 def _birth(read: ReadTrack, steps: Ints) -> tuple[bool, tuple[float, float], float]:

@@ -39,8 +39,8 @@ class Motion:
     explained: float = 1.0  # of the change, that which lies in or near an outline
 
 
-def measure_motion(surveyed: Survey, outlines: Outlines) -> Motion:
-    """Compare pairs of frames from all over a recording with their outlines."""
+def measure_motion(surveyed: Survey, outlines: Outlines, waves: float) -> Motion:
+    """Compare pairs of frames with their outlines. Above the row ``waves``, all else is surface."""
     optics, count = surveyed.optics, len(surveyed.view)
     step = max(round(max(surveyed.view.shape) / _SIDE), 1)
     lag = int(np.clip(count // 100, *_LAGS))
@@ -64,27 +64,33 @@ def measure_motion(surveyed: Survey, outlines: Outlines) -> Motion:
             corners = outlines.points[row["start"] :][: row["count"]] / step
             cv2.fillPoly(drawn, [corners.round().astype(np.int32)], (1,))
         moved *= cv2.morphologyEx((moved > 0).astype(np.uint8), cv2.MORPH_OPEN, np.ones((2, 2)))
+        drawn, stirred = cv2.dilate(drawn, near), slice(max(round(waves / step), 0))
+        moved[stirred] *= drawn[stirred]
         moving, change = moving + int(np.count_nonzero(moved)), change + float(moved.sum())
-        explained += float((moved * cv2.dilate(drawn, near)).sum())
+        explained += float((moved * drawn).sum())
     return Motion(
         moving / max(int(watched.sum()) * len(pairs), 1), explained / change if change else 1.0
     )
 
 
-def continuity(outlines: Outlines) -> float | None:
+def continuity(outlines: Outlines, surface: float = -np.inf) -> float | None:
     """Return how far each frame's outlines follow from the last's: 1 wholly, 0 as by chance.
 
     Chance is measured between distant frames. None is for too few outlines, or none that change.
+    Drops above the row ``surface`` are left out.
     """
     count = len(outlines.starts) - 1
-    firsts = [k for k in scattered(count - 1, _STEPS) if len(_rows(outlines, k))]
+    firsts = [k for k in scattered(count - 1, _STEPS) if len(_rows(outlines, k, surface))]
     if len(firsts) < 4:
         return None
     distant = [(k + round(count * (0.25 + 0.5 * (GOLDEN * k % 1)))) % count for k in firsts]
     near, far = (
         np.mean(
             np.concatenate(
-                [_likeness(outlines, *pair) for pair in zip(firsts, others, strict=True)]
+                [
+                    _likeness(_rows(outlines, one, surface), _rows(outlines, other))
+                    for one, other in zip(firsts, others, strict=True)
+                ]
             )
         )
         for others in ([k + 1 for k in firsts], distant)
@@ -92,15 +98,15 @@ def continuity(outlines: Outlines) -> float | None:
     return float((near - far) / (1 - far)) if far < _UNCHANGING else None
 
 
-def _likeness(outlines: Outlines, frame: int, other: int) -> NDArray[np.float64]:
+def _likeness(ours: Records, theirs: Records) -> NDArray[np.float64]:
     """For each outline, 1 if the other frame has the same, down to 0 for none like it nearby."""
-    ours, theirs = _rows(outlines, frame)[:, None], _rows(outlines, other)
+    ours = ours[:, None]
     sizes = [np.sqrt(4 / np.pi * rows["area"].clip(1)) for rows in (ours, theirs)]
     apart = np.hypot(ours["x"] - theirs["x"], ours["y"] - theirs["y"])
     unlike = (apart + 2 * np.abs(sizes[0] - sizes[1])) / np.maximum(*sizes)
     return np.asarray((1 - unlike).max(axis=1, initial=0.0))
 
 
-def _rows(outlines: Outlines, frame: int) -> Records:
+def _rows(outlines: Outlines, frame: int, surface: float = -np.inf) -> Records:
     rows = outlines.table[outlines.starts[frame] : outlines.starts[frame + 1]]
-    return np.asarray(rows[rows["confidence"] >= LIKELY])
+    return np.asarray(rows[(rows["confidence"] >= LIKELY) & (rows["y"] > surface)])

@@ -10,6 +10,7 @@ import pandas as pd
 from bubblevis._utils import large
 from bubblevis._utils.arrays import Floats, Points, Records
 from bubblevis.events.coverage import covered_by
+from bubblevis.events.joining import joined
 from bubblevis.events.listing import (
     in_frame_order,
     listed,
@@ -21,14 +22,20 @@ from bubblevis.events.lives import Life
 from bubblevis.events.model import STATES
 from bubblevis.events.motion import Motion, measure_motion
 from bubblevis.events.reading import Story, read_tracks
-from bubblevis.events.surface import end_at_surface, find_surface, without_deep_bursts
+from bubblevis.events.surface import Surface, end_at_surface, find_surface
 from bubblevis.events.tabling import bubble_table, candidate_table
 from bubblevis.events.verdict import Evidence, judge
 from bubblevis.events.wall import Wall, cut_at_feet, cut_at_wall, wall_under
 from bubblevis.events.warnings import warnings_about
 from bubblevis.imaging.frames import Frames, Progress
 from bubblevis.imaging.settings import BEYOND_MEASURING, MIN_DIAMETER, VisionSettings
-from bubblevis.observation import FRAME_COLUMNS, LINK_COLUMNS, Observation, typed_table
+from bubblevis.observation import (
+    FRAME_COLUMNS,
+    LINK_COLUMNS,
+    SURFACE_COLUMNS,
+    Observation,
+    typed_table,
+)
 from bubblevis.segmentation.choice import Choice, choose_segmenter
 from bubblevis.segmentation.masks import MaskSegmenter
 from bubblevis.segmentation.outlines import LIKELY, SURE, Outlines, find_outlines
@@ -69,19 +76,22 @@ def observe(
         return observe(
             frames, replace(settings, up=up), **sources, progress=progress, threads=threads
         )
-    motion = measure_motion(surveyed, seen.vapour) if masks is None else Motion()
 
     given = None if settings.wall is None else view.points_upright(np.array(settings.wall, float))
     story = read_tracks(tracks, optics.background, given)
-    surface = settings.free_surface_row
-    if surface is None:
-        surface = find_surface(_real_tracks(story, least), len(view))
-    story = story if surface is None else end_at_surface(story, surface)
-    lives = [life for life in without_deep_bursts(story.lives) if _wanted(life, least, given)]
-    story = replace(story, lives=lives)
+    risen = _real_tracks(story, MIN_DIAMETER)
+    surface = find_surface(surveyed.frames, story.lives, risen, settings.free_surface_row)
+    story = end_at_surface(story, surface)
+    story = replace(
+        story,
+        lives=[life for life in joined(story.lives, story.transit) if _wanted(life, least, given)],
+        candidates=[each for each in story.candidates if each.row["diameter"] >= least],
+    )
     cut_at_feet(story.lives, seen.bubbles)
     bubbles, real = bubble_table(story.lives, seen.bubbles, choice.edge), _real_tracks(story, least)
-    evidence = Evidence.of(story, real, seen.vapour, motion, choice.confirmed)
+    level, trough = (surface.row, surface.trough) if surface else (-np.inf, 0)
+    motion = measure_motion(surveyed, seen.vapour, trough) if masks is None else Motion()
+    evidence = Evidence.of(story, real, seen.vapour, motion, level)
     verdict = settings.verdict or judge(bubbles, story, seen.vapour, evidence, area)
 
     if withheld := verdict in BEYOND_MEASURING:  # what looked like lives on a heater were not
@@ -100,12 +110,11 @@ def observe(
         vapour = covered_by(seen.bubbles, rows["row"], view.shape)
     vapour *= 1 / area if evidence.outlines_hold else np.nan
 
-    candidates = candidate_table([c for c in story.candidates if c.row["diameter"] >= least])
+    candidates = candidate_table(story.candidates)
     for table, stem in ((bubbles, ""), (bubbles, "birth_"), (candidates, "")):
         pair = [f"{stem}x_px", f"{stem}y_px"]
         table[pair] = view.points_as_filmed(table[pair].to_numpy())
-    clear = rows["plain"] & (verdict != "unrecognised")
-    clear &= evidence.outlines_are_sure and evidence.confirmed
+    clear = rows["plain"] & (verdict != "unrecognised" and evidence.outlines_are_sure)
     shifts = surveyed.shifts if masks is None else None
     outlines = outline_table(rows, clear, story.lives, view, shifts)
     polygons = polygons_at(seen.bubbles, rows["row"])
@@ -116,7 +125,7 @@ def observe(
         outlines=outlines,
         polygons=polygons_as_filmed(polygons, rows["frame"], view, shifts),
         links=_links(real),
-        frames=_frames(outlines, vapour),
+        frames=_frames(outlines, vapour, surface),
         background=view.image_as_filmed(optics.background if thresholded else surveyed.usual),
         wall=view.points_as_filmed(wall.profile),
         estimates={
@@ -126,7 +135,7 @@ def observe(
             "verdict": verdict,
             **evidence.estimates(),
             "min_diameter_px": least,
-            "free_surface_row": surface,
+            "free_surface_row": round(surface.row, 1) if surface else None,
             "wall_source": wall.source,
             "flicker": round(float(seen.vapour.gains.std()), 4),
             **surveyed.estimates(thresholded=thresholded),
@@ -151,7 +160,7 @@ def _snapshots(found: Outlines, least: float) -> Records:
 
 def _real_tracks(story: Story, least: float) -> list[Track]:
     """Leave out mirror images, time stamps, ripples and the like."""
-    living = {life.track for life in story.lives}
+    living = {piece.track for life in story.lives for piece in (*life.earlier, life)}
     real = story.states[:, STATES.index("false")] < _SURELY_FALSE * story.states.sum(axis=1)
     return [
         track
@@ -173,9 +182,9 @@ def _links(tracks: list[Track]) -> pd.DataFrame:
     return typed_table(LINK_COLUMNS, sorted(rows, key=lambda row: row[2]))
 
 
-def _frames(outlines: pd.DataFrame, vapour: Floats) -> pd.DataFrame:
+def _frames(outlines: pd.DataFrame, vapour: Floats, surface: Surface | None) -> pd.DataFrame:
     frame, count = outlines["frame"].to_numpy(), len(vapour)
-    return typed_table(
+    table = typed_table(
         FRAME_COLUMNS,
         {
             "bubbles": np.bincount(frame, minlength=count),
@@ -183,3 +192,6 @@ def _frames(outlines: pd.DataFrame, vapour: Floats) -> pd.DataFrame:
             "vapour_fraction": vapour,
         },
     )
+    if surface and surface.course is not None:
+        table[SURFACE_COLUMNS] = surface.course
+    return table

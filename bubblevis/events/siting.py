@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
 from bubblevis._utils.arrays import Floats, Points
 
@@ -21,16 +20,18 @@ def assign_sites(places: Points, reach: Floats, weights: Floats) -> NDArray[np.i
     sites, births = np.full(len(places), -1), np.flatnonzero(weights > 0)
     if not len(births):
         return np.zeros(len(places), np.int64)
-    tree, sharpest = KDTree(places[births]), reach[births].min()
+    births, sharpest = births[places[births, 0].argsort(kind="stable")], reach[births].min()
+    xs = places[births, 0]
     cells = np.unique(np.round(places[births] / sharpest), axis=0, return_inverse=True)[1].ravel()
     crowd = np.bincount(cells, weights[births] / reach[births] ** 2)[cells]
     centres, counts, used = np.zeros((len(births), 2)), np.zeros(len(births)), 0
-    for row in births[np.lexsort((reach[births], -crowd))]:
+    for row in births[np.lexsort((births, reach[births], -crowd))]:
         if sites[row] >= 0:
             continue
         centre, members = places[row], np.array([row])
         for _ in range(2):
-            near = births[tree.query_ball_point(centre, reach[row])]
+            near = births[slice(*xs.searchsorted([centre[0] - reach[row], centre[0] + reach[row]]))]
+            near = near[np.hypot(*(places[near] - centre).T) <= reach[row]]
             members = np.union1d(near[sites[near] < 0], [row])
             centre = np.median(places[members], axis=0)
         apart = np.hypot(*(centres[:used] - centre).T) / reach[row]
@@ -41,9 +42,9 @@ def assign_sites(places: Points, reach: Floats, weights: Floats) -> NDArray[np.i
             sites[members], centres[used], used = used, centre, used + 1
         counts[sites[row]] += len(members)
 
-    others = np.flatnonzero(sites < 0)
-    apart, nearest = KDTree(centres[:used]).query(places[others])
-    sites[others] = np.where(apart < reach[others], nearest, -1)
+    for row in np.flatnonzero(sites < 0):
+        apart = np.hypot(*(centres[:used] - places[row]).T)
+        sites[row] = apart.argmin() if apart.min() < reach[row] else -1
     numbers = np.zeros(used + 1, np.int64)
     numbers[np.lexsort(centres[:used].T[::-1])] = np.arange(1, used + 1)
     return np.asarray(numbers[sites], np.int64)

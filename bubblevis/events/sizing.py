@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bubblevis._utils.arrays import Mask, Record, Records
+from bubblevis._utils.arrays import Mask, Records
 from bubblevis.events.growth import growth_exponent, line_at_start
 from bubblevis.events.lives import Life
 from bubblevis.events.uncertainty import shared_error
@@ -33,21 +33,26 @@ def describe(life: Life, outlines: Outlines, edge: EdgeError) -> dict[str, Any]:
     """Measure a life."""
     attached, left = life.attached, life.fate == "departed"
     row: dict[str, Any] = {"frame": life.frame, "frame_u": life.frame_u, "later_fate": ""}
-    born = life.born and len(attached) > 0
+    born = life.born and len(life.stay) > 0
     if born:
-        row |= _growth(attached)
+        row |= _growth(life.stay)
     if left:
         after = life.rows[min(len(attached), len(life.rows) - 1) :]
-        place, sized = after[0], life.rows[life.sized :][:_SIZE_FRAMES]
+        sized = life.rows[life.sized :][:_SIZE_FRAMES]
         steady = np.abs(sized["diameter"] / sized["diameter"][0] - 1) < _STEADY
         alike = (sized["alone"] == sized["alone"][0]) & (sized["cut"] == sized["cut"][0])
         sized = sized[: _leading(steady & alike)]
-        if not place["alone"] or abs(place["diameter"] / sized["diameter"][0] - 1) > _CONTRARY:
-            place = sized[0]
+        # It is placed where it first shows with its own size.
+        own = np.abs(after["diameter"] / sized["diameter"][0] - 1) <= _CONTRARY
+        clear = after[0] if after["alone"][0] and own[0] else sized[0]
+        shows = own & (after["seen"] > _PARTLY_SEEN) | (after["frame"] >= clear["frame"])
+        place = after[shows.argmax()]
+        seen = len(attached) > 0 and clear["frame"] - life.frame < 2 and sized["alone"].all()
         row |= _rise(after, float(sized["diameter"][0]))
         row["later_fate"] = _later_fate(life, len(outlines.starts) - 1)
     else:
         place, sized = life.rows[-1], life.rows[life.rows["diameter"].argmax(), None]
+        seen = True
 
     diameter, _, scatter, _ = line_at_start(sized["frame"], sized["diameter"])
     first = outlines.table[sized["row"][0]]
@@ -65,7 +70,7 @@ def describe(life: Life, outlines: Outlines, edge: EdgeError) -> dict[str, Any]:
         "birth_unseen": not born,
         "cut": sized["cut"].any(),
         "small": diameter < _SMALL_PX,
-        "hidden": left and not (sized["alone"].all() and _seen_leaving(life, place)),
+        "hidden": not seen,
         "inconsistent": contrary,
         "slid": len(attached) > 0 and abs(attached["x"][-1] - life.foot[0]) > diameter,
     }
@@ -106,11 +111,6 @@ def _rise(after: Records, diameter: float) -> dict[str, float]:
         return {}
     _, slope, _, error = line_at_start(rising["frame"], rising["y"])
     return {"rise_speed_px_per_frame": -slope, "rise_speed_px_per_frame_u": error}
-
-
-def _seen_leaving(life: Life, place: Record) -> bool:
-    """Tell whether it was outlined on the heater, and clearly in the frames in which it left."""
-    return bool(len(life.attached) and place["frame"] - life.frame < 2)
 
 
 def _leading(holds: Mask) -> int:

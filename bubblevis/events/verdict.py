@@ -52,7 +52,6 @@ class Evidence:
     motion: Motion
     continuity: float | None
     confidence: float  # the segmenter's, as a mean over the outlined area
-    confirmed: bool  # whether the other segmenter sees bubbles there too, or was not asked
     whole: int  # the bubbles that were followed from the heater until they left, collapsed or burst
     doubtful: float  # the departures that the probabilities expect to be false or missing
     unexplained: float  # the bubbles that rise above the heater, beyond the departures
@@ -61,7 +60,7 @@ class Evidence:
 
     @classmethod
     def of(
-        cls, story: Story, real: list[Track], vapour: Outlines, motion: Motion, confirmed: bool
+        cls, story: Story, real: list[Track], vapour: Outlines, motion: Motion, surface: float
     ) -> Evidence:
         areas, states = vapour.table["area"].astype(np.float64), story.states.sum(axis=0)
         left = [life for life in story.lives if life.fate == "departed"]
@@ -69,10 +68,9 @@ class Evidence:
         doubts = [1 - life.probability for life in left] + [c.probability for c in story.candidates]
         return cls(
             motion,
-            continuity(vapour),
+            continuity(vapour, surface),
             float(np.average(vapour.table["confidence"], weights=areas)) if areas.any() else 1.0,
-            confirmed,
-            sum(len(life.attached) >= _WITNESSED for life in ended),
+            sum(len(life.stay) >= _WITNESSED for life in ended),
             sum(doubts),
             _unexplained(story.lives, real),
             any(np.ptp(track.rows["y"]) > track.rows["diameter"].max() for track in real),
@@ -94,7 +92,7 @@ class Evidence:
     @property
     def outlines_hold(self) -> bool:
         """Whether the outlines are bubbles, and about all of them."""
-        return self.motion_is_explained and self.outlines_are_sure and self.confirmed
+        return self.motion_is_explained and self.outlines_are_sure
 
     def estimates(self) -> dict[str, Any]:
         """The figures, for the summary."""
@@ -114,7 +112,7 @@ def judge(
     """Judge a recording of ``area`` watched pixels."""
     motion, moves = evidence.motion, evidence.something_moves
     steadiness = 1.0 if evidence.continuity is None else evidence.continuity
-    missed = moves and (motion.explained < _MISSED or not evidence.confirmed)
+    missed = moves and motion.explained < _MISSED
     guessing = moves and evidence.confidence < _GUESSING
     wrong = evidence.doubtful + evidence.unexplained
     followed = bool(story.lives) and evidence.whole >= wrong and not evidence.heater_faces_camera

@@ -102,8 +102,6 @@ def _about_outlines(outlines: Outlines, evidence: Evidence) -> Iterator[str]:
         )
     elif not evidence.outlines_are_sure:
         yield f"The network is unsure of its outlines ({evidence.confidence:.2f} of 1), {check}"
-    elif not evidence.confirmed:
-        yield f"The network sees no bubbles in the dark patches that were outlined, {check}"
     if full := int((np.diff(outlines.starts) >= MAX_OUTLINES).sum()):
         yield (
             f"{full} of {len(outlines.starts) - 1} frames hold more than {MAX_OUTLINES} bubbles or "
