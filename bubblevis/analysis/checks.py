@@ -48,6 +48,7 @@ def check_recording(recording: Recording, name: str, rig: Rig) -> None:
             f"Too few frames of {name} were chosen to follow a bubble: give a --last that is "
             f"{_LEAST_FRAMES - 1} or more after --first."
         )
+    rig.sizes._in_pixels(rig.camera.px_per_mm or recording.px_per_mm)
     if rig.camera.fps is None and recording.fps is None:
         noted = recording.info().get("stated_fps")
         fault = (

@@ -10,6 +10,7 @@ from importlib import metadata
 from typing import TYPE_CHECKING, Any
 
 from .. import __version__, bottom, measurements
+from ..measurements.depth import with_depth
 from ..observation import later
 from ..results.model import Results
 from ..results.summary import FORMAT, FORMAT_VERSION, plain
@@ -89,6 +90,8 @@ def derive(
         zones=measured.zones,
         cycles=measured.cycles,
         frames=measured.frames,
+        size_classes=measured.size_classes,
+        endings=measured.endings,
         tracks=tracks,
         growth=measurements.measure_growth(
             final, final.bubbles[: None if with_growth else 0], **units
@@ -132,6 +135,7 @@ def _measure(
         bursts=bursts,
         verdict=_verdict(observation),
         complete=[(start - first, end - first) for start, end in complete],
+        size_limits_px=rig.sizes._in_pixels(camera.px_per_mm) if camera.view == "side" else [],
     )
     if camera.view == "bottom":
         measured = bottom.with_footprints(
@@ -141,9 +145,13 @@ def _measure(
             px_per_mm=camera.px_per_mm,
             px_per_mm_u=camera.px_per_mm_u,
         )
+    else:
+        scale = camera.px_per_mm, camera.px_per_mm_u
+        measured = with_depth(measured, part, *scale, rig.fluid.level_mm)
     return replace(
         measured,
         departures=later(measured.departures, first),
+        endings=later(measured.endings, first),
         cycles=later(measured.cycles, first),
         frames=later(measured.frames, first),
     )

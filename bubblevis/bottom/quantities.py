@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from bubblevis.measurements.classes import class_summary
 from bubblevis.measurements.means import (
     DURATION_U,
     Columns,
@@ -82,6 +83,8 @@ def with_footprints(
     return replace(
         measured,
         departures=departures,
+        size_classes=measured.size_classes[:0],
+        endings=measured.endings[:0],
         sites=measured.sites.assign(
             **timing(numbers, "site"), **_lifetime_means(footprints, at_site, fps)
         ),
@@ -92,7 +95,9 @@ def with_footprints(
             contact_line_density_per_mm=line * scale,
             shot=shots,
         ),
-        summary=measured.summary | {name: json_number(value) for name, value in totals.items()},
+        summary=measured.summary
+        | class_summary(measured.size_classes[:0])
+        | {name: json_number(value) for name, value in totals.items()},
     )
 
 

@@ -49,7 +49,8 @@ def rank_for_review(
         elif verdict not in ("measurable", "film"):
             found[row].append((_UNMEASURED, f"Its counts are withheld ({verdict})."))
         count = summary.get("departures")
-        if count is not None and count < _FEW_DEPARTURES and verdict != "film":
+        ended = (summary.get("surface_bursts") or 0) + (summary.get("collapses") or 0)
+        if count is not None and max(count, ended) < _FEW_DEPARTURES and verdict != "film":
             found[row].append((_FEW, f"It has only {counted(count, 'departure')}."))
         # A warning that most recordings share says little about any one of them.
         for text in summary["warnings"]:

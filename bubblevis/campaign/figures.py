@@ -23,6 +23,22 @@ _BUBBLES = {
     "active-sites": Axis("active_sites", "Active sites", "N"),
     "cycle-period": Axis("cycle_period_s", "Cycle period", "τ", "s"),
 }
+#: These are drawn only if some recording has several size classes.
+_MAIN_CLASS = {
+    "main-diameter": Axis("main_diameter_mm", "Main class's diameter", "D", "mm"),
+    "main-frequency": Axis("main_departure_frequency_hz", "Main class's frequency", "f", "Hz"),
+}
+#: And these only if bubbles of that fate were sized.
+_ENDINGS = {
+    stem: {
+        f"{name}-diameter": Axis(f"{stem}_diameter_mm", f"{title} diameter", "D", "mm"),
+        f"{name}-rate": Axis(f"{stem}_rate_hz", f"{title} rate", "r", "Hz"),
+    }
+    for stem, name, title in (
+        ("surface_burst", "surface-burst", "Surface burst"),
+        ("collapse", "collapse", "Collapse"),
+    )
+}
 #: So many curves fit in one panel.
 _MOST_CURVES = 6
 _MOST_PANELS = 12
@@ -36,6 +52,9 @@ def choose_figures(points: Points, ranking: pd.DataFrame) -> Iterator[Figure]:
     quantities = dict(_BUBBLES)
     if values["diameter_mm"].isna().all():
         quantities["diameter"] = _PIXELS
+    quantities |= _MAIN_CLASS if (values["size_class_count"] > 1).any() else {}
+    for stem, axes in _ENDINGS.items():
+        quantities |= axes if values[f"{stem}_diameter_mm"].count() > 1 else {}
     wanted = [("boiling-curve", _SUPERHEAT, _FLUX, FLUX)]
     for word, x in (("heat-flux", _FLUX), ("pressure", _PRESSURE)):
         if varies(values[x.column]):

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..correlations import Fit, fit_all, fit_htc, rank
 from ..errors import BubblevisError
-from .points import FLUX, PRESSURE, Points, varies
+from .points import FLUX, OF_MAIN_CLASS, PRESSURE, Points, varies
 
 _HEAT = [FLUX, PRESSURE, "superheat_k", "htc_w_m2k"]
 _BUBBLES = [
@@ -47,6 +47,8 @@ class RankingAndFits:
 def rank_and_fit(points: Points) -> RankingAndFits:
     """Rank over all points of nucleate boiling, and fit each family of them alone."""
     values = points.values.drop(index=points.film)
+    for name in OF_MAIN_CLASS:
+        values[name] = values[name].mask(values["size_class_count"] > 1, values[f"main_{name}"])
     refusals = []
     ranking = pd.DataFrame(columns=_RANKING)
     if rows := [row for row in values.index if row in points.states]:

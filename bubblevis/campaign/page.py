@@ -28,6 +28,8 @@ _HEADLINE = {
     "D (mm)": ("diameter_mm", 1.0),
     "f (Hz)": ("departure_frequency_hz", 1.0),
     "Sites": ("active_sites", 1.0),
+    "Main class's D (mm)": ("main_diameter_mm", 1.0),
+    "Surface bursts' D (mm)": ("surface_burst_diameter_mm", 1.0),
 }
 
 
@@ -184,6 +186,9 @@ def _recordings(table: pd.DataFrame, points: Points) -> Section:
         regimes.astype(object).fillna(table["status"].replace("ok", "log alone"))
     )
     columns["Departures"] = [MISSING if pd.isna(v) else spelt(v) for v in table["departures"]]
+    if (popped := table.get("surface_bursts", table["departures"][:0])).any():
+        columns["Surface bursts"] = [MISSING if pd.isna(v) else spelt(v) for v in popped]
+    values["main_diameter_mm"] = values["main_diameter_mm"].where(values["size_class_count"] > 1)
     for title, (name, factor) in _HEADLINE.items():
         pairs = zip(values[name], values[f"{name}_u"], strict=True)
         if name == "active_sites":

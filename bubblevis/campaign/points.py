@@ -20,10 +20,15 @@ from .runs import Plan
 from .table import conditions_of
 
 FLUX, PRESSURE = "heat_flux_w_m2", "pressure_kpa"
+#: Where sizes form classes, correlations and fits take these from the class with most vapour.
+OF_MAIN_CLASS = ("diameter_mm", "departure_frequency_hz", "growth_s", "waiting_s")
 _QUANTITIES = (
     *(FLUX, PRESSURE, "superheat_k", "htc_w_m2k", "diameter_mm", "diameter_px"),
     *("departure_frequency_hz", "active_sites", "site_density_per_cm2", "cycle_period_s"),
     *("growth_s", "waiting_s", "vapour_fraction", "frequency_hz"),
+    *(f"main_{name}" for name in OF_MAIN_CLASS),
+    *("size_class_count", "surface_burst_diameter_mm", "surface_burst_rate_hz"),
+    *("collapse_diameter_mm", "collapse_rate_hz"),
 )
 #: The means over departures that are shown, and the stems of their counts.
 _MEANS = {

@@ -88,7 +88,7 @@ def _in_millimetres(name: str) -> float | None:
 
 def is_analysis_setting(name: str) -> bool:
     """Tell whether a condition is a setting of the analysis rather than of the experiment."""
-    return key_of(name).startswith(("camera.", "sync.", "log.", "vision."))
+    return key_of(name).startswith(("camera.", "sync.", "log.", "vision.", "sizes."))
 
 
 def _read(path: Path | None) -> TomlFile:

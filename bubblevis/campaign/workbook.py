@@ -27,6 +27,8 @@ _BRIEF = {
     "Diameter (mm)": ("diameter_mm", 1),
     "Frequency (Hz)": ("departure_frequency_hz", 1),
     "Cycle period (s)": ("cycle_period_s", 1),
+    "Main class's diameter (mm)": ("main_diameter_mm", 1),
+    "Surface burst diameter (mm)": ("surface_burst_diameter_mm", 1),
 }
 #: More departures than this take minutes to write and to open.
 _MOST_DEPARTURES = 100_000

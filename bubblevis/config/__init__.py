@@ -5,6 +5,7 @@ from .heater import Heater
 from .logger import Calibration, LogSettings, Sync
 from .picture import Camera, Vision
 from .rig import Rig, load_rig
+from .sizes import Sizes
 from .writing import rig_toml
 
 __all__ = [
@@ -14,6 +15,7 @@ __all__ = [
     "Heater",
     "LogSettings",
     "Rig",
+    "Sizes",
     "Sync",
     "Vision",
     "load_rig",

@@ -18,6 +18,7 @@ from .heater import Heater
 from .logger import Calibration, LogSettings, Sync
 from .picture import Camera, Points, Region, Vision
 from .section import Section
+from .sizes import Sizes
 
 
 class Rig(Section):
@@ -41,6 +42,8 @@ class Rig(Section):
         Corrections, by channel.
     sync : Sync
         How the times of the video and the log are matched.
+    sizes : Sizes
+        The limits between size classes.
     """
 
     camera: Camera = Camera()
@@ -51,6 +54,7 @@ class Rig(Section):
     log: LogSettings = LogSettings()
     calibration: dict[str, Calibration] = Field(default_factory=dict)
     sync: Sync = Sync()
+    sizes: Sizes = Sizes()
     _reading_warnings: tuple[str, ...] = PrivateAttr(default=())
 
     @field_validator("zones")

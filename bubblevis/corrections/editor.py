@@ -28,6 +28,8 @@ _MOST_CORNERS = 200
 #: A track that begins with under this share of its later diameter has grown, so it begins at its
 #: site.
 _GROWN = 0.75
+#: So does one that begins lower than this share of its width. A hemisphere has 0.5.
+_DOME = 0.6
 #: Rounds of k-means that split a site. Two clusters settle in fewer.
 _SPLIT_ROUNDS = 10
 
@@ -206,19 +208,23 @@ class Editor:
 
     def _origin(self, frame: int, x: float, y: float, diameter: float) -> ed.Place | None:
         """The site that a bubble came from: one by its foot, or a new one if it stood there."""
-        tracks, stood = self.table.tracks, False
+        tracks = self.table.tracks
         # A view from below has no "up": its bubbles lie on the wall.
         down = -np.array(UPWARD.get(self.automatic.estimates.get("up", ""), (0, 0)))
         foot = (x, y) + down * diameter / 2
         if (outline := tracks.find(frame, x, y, diameter)) is not None:
             first = tracks.track_of(outline)[0]
             young = tracks.spot(first)
-            if stood := young.frame < frame and young.diameter_px < _GROWN * diameter:
-                centre = np.array([young.x_px, young.y_px])
-                foot = centre + down * ((tracks.polygon(first) - centre) @ down).max()
+            centre = np.array([young.x_px, young.y_px])
+            under, across = ((tracks.polygon(first) - centre) @ way for way in (down, down[::-1]))
+            dome = np.ptp(under) < _DOME * np.ptp(across)
+            if young.frame < frame and (young.diameter_px < _GROWN * diameter or dome):
+                x, y = (centre + down * under.max()).tolist()
+                # A dome covers the sites beside its own.
+                return self._site_near(x, y, diameter / (4 if dome else 2))
         x, y = foot.tolist()
-        if stood or not down.any():
-            return self._site_near(x, y, diameter / 2 if stood else diameter)
+        if not down.any():
+            return self._site_near(x, y, diameter)
         at_heater = self.table.nearest_site(x, y)[1] <= diameter
         if len(wall := self.automatic.wall):
             across = down[::-1] ** 2

@@ -27,7 +27,21 @@ DEPARTURE_COLUMNS = {
     **_typed("int64", "bubble cycle"),  # cycle is the burst that it is part of, or 0
     **_typed("str", "zone later_fate flags"),
     "probability": "float64",
+    "size_class": "int64",  # 1 is the largest
 }
+
+#: A row is a bubble that ended on the wall: in a collapse, or in a surface burst.
+ENDING_COLUMNS = {
+    "frame": "int64",
+    **_uncertain("time_s"),
+    "site": "int64",
+    **_typed("float64", "x_px y_px"),
+    **_uncertain("diameter_px diameter_mm lifetime_s period_s"),
+    "bubble": "int64",
+    **_typed("str", "zone ending flags"),
+}
+#: The word for each of those fates, which begins the names of its means.
+ENDINGS = {"burst": "surface_burst", "collapsed": "collapse"}
 
 #: What is said of a site, of a zone and, in the summary, of the whole surface.
 GROUP_COLUMNS = {
@@ -48,8 +62,16 @@ GROUP_COLUMNS = {
     "growth_exponent_n": "int64",
 }
 
-#: 1 over the mean period, and f·D from it. They come last, so that older columns keep their places.
-_FREQUENCY_COLUMNS = _mean("departure_frequency", "hz") | _mean("departure_fd", "px_s mm_s")
+#: More of the same. They come last, so that older columns keep their places.
+_LAST_COLUMNS = {
+    **_mean("departure_frequency", "hz"),  # 1 over the mean period
+    **_mean("departure_fd", "px_s mm_s"),
+    "surface_bursts": "int64",
+}
+for _stem in ENDINGS.values():
+    _LAST_COLUMNS |= {f"{_stem}_sites": "int64"} | _uncertain(f"{_stem}_rate_hz")
+    _LAST_COLUMNS |= _mean(f"{_stem}_frequency", "hz") | _mean(f"{_stem}_diameter", "px mm")
+    _LAST_COLUMNS |= _mean(f"{_stem}_lifetime", "s")
 
 SITE_COLUMNS = {
     "site": "int64",
@@ -59,7 +81,7 @@ SITE_COLUMNS = {
     **GROUP_COLUMNS,
     **_uncertain("spacing_px spacing_mm"),  # to the nearest active site
     "bursting": "bool",
-    **_FREQUENCY_COLUMNS,
+    **_LAST_COLUMNS,
 }
 
 ZONE_COLUMNS = {
@@ -67,7 +89,14 @@ ZONE_COLUMNS = {
     "active_sites": "int64",
     **GROUP_COLUMNS,
     **_mean("spacing", "px mm"),
-    **_FREQUENCY_COLUMNS,
+    **_LAST_COLUMNS,
+}
+
+#: A row is a size class, from the largest.
+CLASS_COLUMNS = {
+    "size_class": "int64",
+    **_typed("float64", "from_px to_px from_mm to_mm vapour_share"),
+    **{name: kind for name, kind in ZONE_COLUMNS.items() if name != "zone"},
 }
 
 #: A row is one bubble that shows whole and apart in the liquid, for as long as it is followed.
@@ -84,6 +113,7 @@ GROWTH_COLUMNS = {
     "time_s": "float64",
     **_uncertain("age_s diameter_px diameter_mm height_px height_mm"),
     **_uncertain("foot_diameter_px foot_diameter_mm left_angle_deg right_angle_deg"),
+    **_uncertain("width_px width_mm volume_px3 volume_mm3"),
 }
 
 #: A row is one use of the caliper, the ellipse or the angle.

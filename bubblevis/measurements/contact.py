@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._utils.jit import kernel
-from ..imaging.polygons import bounds, row_span
+from ..imaging.polygons import bounds, revolved_diameter, row_span
 from .means import Floats, Mask
 
 Complexes = NDArray[np.complex128]
 Indices = NDArray[np.intp]
 
 #: The columns that ``contacts`` gives. The last four are there for the left, then the right.
-HEIGHT, BASE, FOOT, FOOT_U, ANGLE, ANGLE_U = range(6)
+HEIGHT, BASE, WIDTH, REVOLVED, SPAN, SPAN_U, FOOT, FOOT_U, ANGLE, ANGLE_U = range(10)
 SIDE_COLUMNS = 4
 
 #: Blur and the corners of a polygon round off so many pixels at the wall, or this share of the
@@ -32,6 +32,9 @@ _FITS_PX, _FITS = 0.05, 0.002
 _LEVELS, _LEVEL_POWER = 12, 1.4
 #: An arc must reach this many times as high as the rounded part, or it is too short to extend.
 _LEAST_REACH = 3
+#: A base is steep if its span changes by less than this share over the rounded height. That of a
+#: sphere on a point changes by 0.4.
+_STEEP = 0.2
 #: The edge of one side wanders by this share of the wall's uncertainty.
 _WANDERING = 0.3
 
@@ -57,8 +60,9 @@ def contacts(
 
     Returns
     -------
-    (outlines, 10) array
-        The height and the lowest row; then for each side the place of its contact along the wall
+    (outlines, 14) array
+        The height, the lowest row, the width and the diameter of equal volume; the span of a
+        steep base, with its uncertainty; then for each side the place of its contact along the wall
         and the angle through the liquid in degrees, each with its uncertainty. NaN where the edge
         does not lead down to the wall.
     """
@@ -69,12 +73,17 @@ def contacts(
         for i in range(len(turned)):
             point = complex(points[starts[k] + i, 0], points[starts[k] + i, 1]) * turns[k]
             turned[i, 0], turned[i, 1] = point.real, point.imag
-        _, top, _, bottom = bounds(turned)
+        leftmost, top, rightmost, bottom = bounds(turned)
+        out[k, WIDTH], out[k, REVOLVED] = rightmost - leftmost, revolved_diameter(turned)
         traced = np.isnan(walls[k])
         base = bottom if traced else walls[k]
         height = base - top
         out[k, HEIGHT], out[k, BASE] = height, bottom
         lowest = max(_ROUNDED_PX, (_ROUNDED if traced else _SMOOTHED) * height)
+        low, high = row_span(turned, base - lowest), row_span(turned, base - 2 * lowest)
+        narrow, wide = low[1] - low[0], high[1] - high[0]
+        if abs(wide - narrow) < _STEEP * narrow and lowest > _ROUNDED_PX:
+            out[k, SPAN], out[k, SPAN_U] = 2 * narrow - wide, math.hypot(wide - narrow, base_u[k])
         for reach in _REACHES:
             if reach * height < _LEAST_REACH * lowest or not np.isnan(
                 out[k, FOOT] + out[k, FOOT + SIDE_COLUMNS]

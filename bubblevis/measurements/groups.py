@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from .columns import ENDINGS
 from .means import Columns, Floats, Groups, frequency_columns, ratio, student_factor
+from .timing import select
 
 #: Fewer periods than this do not show how regular a site is, so its count is taken as Poisson.
 _LEAST_PERIODS = 3
@@ -39,6 +41,30 @@ def _count_variance(groups: Groups, times: Floats) -> Floats:
     return np.where((steps >= _LEAST_PERIODS) & ~np.isnan(renewal), renewal, count + 1)
 
 
+def _endings(timed: Columns, index: NDArray[np.intp], size: int, duration_s: float) -> Columns:
+    """The same of the bubbles that end on the wall, for each way in which they do."""
+    columns = Columns()
+    for fate, stem in ENDINGS.items():
+        own = select(timed, rows := np.flatnonzero(timed["fate"] == fate))
+        groups, sited = Groups(index[rows], size), own["site"] > 0
+        count, whole = groups.total(np.ones(len(rows))), np.where(own["cut"], np.nan, 1)
+        firsts = np.unique(own["site"] * (size + 1) + groups.index, return_index=True)[1]
+        period = frequency_columns(groups.mean("period", "s", own["period_s"], own["period_s_u"]))
+        sizes = own["diameter_px"] * whole, own["diameter_px_u"], own["edge_px_u"]
+        columns |= {
+            f"{stem}s": count.astype(np.int64),
+            f"{stem}_sites": Groups(index[rows][firsts], size)
+            .total(sited[firsts])
+            .astype(np.int64),
+            f"{stem}_rate_hz": ratio(count, duration_s),
+            f"{stem}_rate_hz_u": ratio(np.sqrt(count + 1), duration_s),
+            **{name.replace("departure", stem): values for name, values in period.items()},
+            **groups.mean(f"{stem}_diameter", "px", *sizes),
+            **groups.mean(f"{stem}_lifetime", "s", own["growth_s"], own["growth_s_u"]),
+        }
+    return columns
+
+
 def group_columns(
     timed: Columns, index: NDArray[np.intp], size: int, duration_s: float, cyclic: bool
 ) -> Columns:
@@ -60,10 +86,10 @@ def group_columns(
     variance = np.where(cyclic | (count == 0), _count_variance(groups, times), variance)
     period, period_u = values("period_s")
     area, volume = values("diameter_px", whole), values("volume_diameter_px", whole)
-    edge = timed["edge_px_u"][departed]
+    edge, endings = timed["edge_px_u"][departed], _endings(timed, index, size, duration_s)
     columns = {
         "departures": count.astype(np.int64),
-        "collapses": everything.total(timed["fate"] == "collapsed").astype(np.int64),
+        "collapses": endings.pop("collapses"),
         "merges": everything.total(timed["fate"] == "merged").astype(np.int64),
         "departure_rate_hz": ratio(count, duration_s),
         "departure_rate_hz_u": ratio(np.sqrt(variance), duration_s),
@@ -86,4 +112,4 @@ def group_columns(
             f"{product}_px_s_u": np.hypot(f * columns["diameter_px_u"], d * f_u),
             f"{product}_n": np.minimum(columns[f"{stem}_n"], columns["diameter_n"]),
         }
-    return columns
+    return columns | endings

@@ -29,12 +29,14 @@ _STANDING_PX, _STANDING = 0.7, 0.015
 _HIDING_PX = 1.5
 #: The wall's slope is taken over at least so many pixels each way.
 _SLOPE_PX = 20.0
+#: In so many stretches.
+_STRETCHES = 7
 #: An angle that is less sure than this, in degrees, is not given, and nor is its foot.
 _VAGUE_DEG = 12.0
 #: The wall must cut so many pixels off the bubble's sphere. Under a flatter edge lies a wedge of
 #: liquid that blur fills, and that may hide a neck.
 _LEAST_CUT_PX = 3.0
-_DECIMALS = {"px": 3, "mm": 6, "deg": 2, "s": 9}
+_DECIMALS = {"px": 3, "px3": 1, "mm": 6, "mm3": 9, "deg": 2, "s": 9}
 
 
 def measure_growth(
@@ -77,6 +79,12 @@ def measure_growth(
             "diameter_px_u": size_u,
             "height_px_u": size_u,
             **_feet(observation, rows[part], walls[site[part]], size, traced[part]),
+        }
+        across = columns["revolved_px"]
+        columns |= {
+            "width_px_u": size_u,
+            "volume_px3": np.pi / 6 * across**3,
+            "volume_px3_u": np.pi / 2 * across**2 * size_u,
         }
         return with_millimetres(columns, GROWTH_COLUMNS, px_per_mm, px_per_mm_u)
 
@@ -135,7 +143,8 @@ def _feet(
     slack = _STANDING_PX + _STANDING * size
     stands = np.where(traced, np.abs(bottom - usual) <= slack, bottom >= walls - slack)
     base = np.where(traced, bottom, walls)
-    columns, feet = {"height_px": found[:, contact.HEIGHT]}, []
+    places = {"height": contact.HEIGHT, "width": contact.WIDTH, "revolved": contact.REVOLVED}
+    columns, feet = {f"{name}_px": found[:, place] for name, place in places.items()}, []
     for side, name in enumerate(("left", "right")):
         first = contact.FOOT + side * contact.SIDE_COLUMNS
         foot, foot_u, angle, angle_u = found[:, first : first + contact.SIDE_COLUMNS].T
@@ -146,10 +155,14 @@ def _feet(
         columns |= {f"{name}_angle_deg": angle * known, f"{name}_angle_deg_u": angle_u * known}
         feet.append((foot * known, foot_u * known))
     (left, left_u), (right, right_u) = feet
-    known = np.where(right > left, 1.0, np.nan)
+    # No arc follows the side of a dome or a stem, but its steep base shows the foot all the same.
+    middle = (centres * turns).real + 1j * base
+    for way in (-0.5, 0.5):
+        stands &= ~_covered(outlines, rows, (middle + way * found[:, contact.SPAN]) / turns)
+    span, span_u = np.where(stands, found[:, [contact.SPAN, contact.SPAN_U]].T, np.nan)
     return columns | {
-        "foot_diameter_px": (right - left) * known,
-        "foot_diameter_px_u": (left_u + right_u) * known,
+        "foot_diameter_px": np.where(right > left, right - left, span),
+        "foot_diameter_px_u": np.where(right > left, left_u + right_u, span_u),
     }
 
 
@@ -160,8 +173,11 @@ def _levelling(observation: Observation, centres: Places, size: Floats) -> Place
         return np.full(len(centres), upright, np.complex128)
     wall = np.sort_complex(observation.wall @ (1, 1j) * upright)
     x, reach = (centres * upright).real, size.clip(_SLOPE_PX)
-    left, right = (np.interp(x + step, wall.real, wall.imag) for step in (-reach, reach))
-    return np.asarray(upright * np.exp(-1j * np.arctan2(right - left, 2 * reach)))
+    # A median of several stretches, since the sides of fins are no slope.
+    steps = np.linspace(-1, 1, _STRETCHES + 1)[:, None]
+    rises = np.diff(np.interp(x + steps * reach, wall.real, wall.imag), axis=0)
+    slopes = np.median(rises, axis=0) / (2 * reach / _STRETCHES)
+    return np.asarray(upright * np.exp(-1j * np.arctan(slopes)))
 
 
 def _covered(outlines: pd.DataFrame, rows: NDArray[np.intp], places: Places) -> Mask:

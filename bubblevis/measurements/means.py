@@ -108,7 +108,8 @@ def with_millimetres(
     for name in wanted:
         twin = name.replace("_mm", "_px")
         if twin != name:
-            added[name] = np.asarray(columns[twin], float) / scale
+            power = 3 if "_mm3" in name else 1
+            added[name] = np.asarray(columns[twin], float) / scale**power
             if name.endswith("_u"):
-                added[name] = np.hypot(added[name], added[name[:-2]] * px_per_mm_u / scale)
+                added[name] = np.hypot(added[name], added[name[:-2]] * power * px_per_mm_u / scale)
     return columns | added

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,9 +16,13 @@ from ..errors import BubblevisError
 from ..imaging.settings import BEYOND_MEASURING, Points
 from ..observation import typed_table
 from .bursts import Bursts, Train, find_bursts, typical
+from .classes import class_of, class_summary, find_limits
 from .columns import (
+    CLASS_COLUMNS,
     CYCLE_COLUMNS,
     DEPARTURE_COLUMNS,
+    ENDING_COLUMNS,
+    ENDINGS,
     FILM_COLUMNS,
     FRAME_COLUMNS,
     GAUGE_COLUMNS,
@@ -31,7 +36,7 @@ from .cycles import chosen_bursts, cycle_columns, cycle_means, steady_regime
 from .film import film_columns
 from .gauges import Gauge, gauge_columns
 from .groups import group_columns
-from .means import Columns, Groups, Mask, frequency_columns, json_number, with_millimetres
+from .means import Columns, Groups, Mask, frequency_columns, json_number, ratio, with_millimetres
 from .site_range import site_range
 from .sizes import RESOLVED_PX
 from .timing import VACATING, activity, select, site_places, timed_bubbles, zone_of
@@ -44,9 +49,12 @@ _LEAST_PERIOD_FRAMES = 5
 #: that are small, and those with no site.
 _MANY_SMALL, _MANY_WITHOUT_SITE = 1 / 4, 1 / 10
 #: What would be 0, and so seem measured, where no bubble is counted.
-_NEVER_MARKED = ("collapses", "merges", "surface_bursts", "active_sites_low", "active_sites_high")
+_NEVER_MARKED = (
+    *("merges", "active_sites_low", "active_sites_high"),
+    *(stem + end for stem in ENDINGS.values() for end in ("s", "_sites", "_rate_hz", "_rate_hz_u")),
+)
 _COUNTS = (
-    *("departures", "active_sites", *_NEVER_MARKED),
+    *("departures", "active_sites", "size_class_count", *_NEVER_MARKED),
     *("departure_rate_hz", "departure_rate_hz_u", "site_density_per_cm2", "site_density_per_cm2_u"),
 )
 
@@ -62,6 +70,8 @@ class Measurements:
     frames: pd.DataFrame
     summary: dict[str, Any]
     warnings: list[str]
+    size_classes: pd.DataFrame = field(default_factory=partial(typed_table, CLASS_COLUMNS))
+    endings: pd.DataFrame = field(default_factory=partial(typed_table, ENDING_COLUMNS))
 
 
 def measure(
@@ -77,8 +87,9 @@ def measure(
     bursts: Sequence[tuple[float, float]] | None = None,
     verdict: str = "measurable",
     complete: Sequence[tuple[int, int]] = (),
+    size_limits_px: Sequence[float] | None = None,
 ) -> Measurements:
-    """Measure departures, sites, zones and cycles.
+    """Measure departures, sites, zones, size classes and cycles.
 
     Parameters
     ----------
@@ -98,6 +109,8 @@ def measure(
         none, the tables are empty and counts are None.
     complete : sequence of (first, last), optional
         The frames in which that person marked every departure. Only they give rates.
+    size_limits_px : sequence of float, optional
+        The diameters that part the size classes, in place of those that would be found.
     """
     for name, value in (("fps", fps), ("px_per_mm", px_per_mm), ("area_mm2", heater_area_mm2)):
         if value is not None and not 0 < value < math.inf:
@@ -129,7 +142,10 @@ def measure(
     zone[site < 0] = zone_of(timed["birth_x_px"][site < 0], timed["birth_y_px"][site < 0], zones)
 
     rows = np.flatnonzero(timed["fate"] == "departed")
-    departures = select(timed | {"zone": names[zone]}, rows)
+    whole = timed["diameter_px"][rows[~timed["cut"][rows]]]
+    limits = find_limits(whole) if size_limits_px is None else sorted(size_limits_px)
+    timed |= {"zone": names[zone], "size_class": class_of(timed["diameter_px"], limits)}
+    departures = select(timed, rows)
     train = Train(
         departures["frame"].astype(float), departures["site"], departures["diameter_px"], length
     )
@@ -141,7 +157,7 @@ def measure(
     cycles = cycle_columns(train, found, departures, fps, start_time_s)
     cyclic = len(found.starts) > 0
 
-    def grouped(index: NDArray[np.intp], size: int) -> Columns:
+    def grouped(index: NDArray[np.intp], size: int, timed: Columns = timed) -> Columns:
         columns = group_columns(timed, index, size, length / fps, cyclic)
         if by_hand:
             within = np.where(counted[timed["frame"]], index, -1)
@@ -157,6 +173,28 @@ def measure(
             **_spacing(sites, places),
         }
 
+    def size_class(number: int) -> Columns:
+        """Periods and waiting times are between the bubbles of this class alone."""
+        members = class_of(bubbles["diameter_px"].to_numpy(), limits) == number
+        own = timed_bubbles(bubbles[members], fps, start_time_s) if limits else timed
+        held = Groups(np.isin(active, own["site"][own["started"]]) - 1, 1)
+        volumes = np.nan_to_num(departures["volume_diameter_px"] ** 3)
+        return {
+            "size_class": [number],
+            "from_px": [[0.0, *limits][-number]],
+            "to_px": [[*limits, math.nan][-number]],
+            "vapour_share": [ratio(volumes @ (departures["size_class"] == number), volumes.sum())],
+            "active_sites": held.total(np.ones(len(active))),
+            **grouped(np.zeros(len(own["site"]), np.intp), 1, own),
+            **_spacing(held, places),
+        }
+
+    parts = [size_class(number) for number in range(1, len(limits) + 2)]
+    joined = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    classes = table(CLASS_COLUMNS, joined)[: None if len(rows) else 0]
+    ended = select(timed, np.flatnonzero(np.isin(timed["fate"], [*ENDINGS])))
+    ended |= {"lifetime_s": ended["growth_s"], "lifetime_s_u": ended["growth_s_u"]}
+    ended["ending"] = np.array([ENDINGS[fate] for fate in ended["fate"]], object)
     sites = {
         "site": active,
         "zone": names[site_zone],
@@ -182,7 +220,7 @@ def measure(
         "hand_made_departures": int(departures["added"].sum()),
         "duration_s": length / fps,
         "bursts": len(found.starts),
-        "surface_bursts": int(np.sum(timed["fate"] == "burst")),
+        "surface_bursts": None,  # which keeps its place among a campaign's columns
         **{name: json_number(values[0]) for name, values in surface.items()},
         **site_range(timed, by_site),
         "site_density_per_cm2": json_number(len(active) / area_cm2),
@@ -200,6 +238,7 @@ def measure(
     zone_table = table(ZONE_COLUMNS, zoned)
     spells = _by_spell(select(departures, np.arange(len(rows) * cyclic)))
     summary |= {name: json_number(values[0]) for name, values in spells.items()}
+    summary |= class_summary(classes)
     if withheld:
         summary |= dict.fromkeys(_NEVER_MARKED if by_hand else _COUNTS)
         summary |= {} if counted.all() else {"regime": "continuous"}
@@ -215,6 +254,8 @@ def measure(
         table(UNCOUNTED_FRAME_COLUMNS if withheld else FRAME_COLUMNS, timeline),
         summary,
         warnings,
+        classes,
+        table(ENDING_COLUMNS, ended),
     )
 
 

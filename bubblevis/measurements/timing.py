@@ -42,15 +42,15 @@ def timed_bubbles(bubbles: pd.DataFrame, fps: float, start_time_s: float) -> Col
         timed[flag] = np.array([flag in flags.split(";") for flags in kinds], bool)[kind]
     site, frame = timed["site"], timed["frame"].astype(float)
     birth = np.where(timed["birth_unseen"], np.nan, timed["birth_frame"])
-    vacates, departed = np.isin(timed["fate"], VACATING), timed["fate"] == "departed"
+    vacates = np.isin(timed["fate"], VACATING)
     waiting = birth - _previous(site, np.where(vacates, frame, np.nan))
-    period = np.full(len(site), np.nan)
-    period[departed] = frame[departed] - _previous(site[departed], frame[departed])
-    waiting[timed["after_gap"]] = period[timed["after_gap"]] = np.nan
     # The table of a view from below does not state these.
     ended_u, edge_u = np.fmax(timed["frame_u"], MOMENT_U), np.nan_to_num(timed["edge_px_u"])
-    vacated_u, left_u = _previous(site, ended_u), np.full(len(site), np.nan)
-    left_u[departed] = _previous(site[departed], ended_u[departed])
+    vacated_u, (period, left_u) = _previous(site, ended_u), np.full((2, len(site)), np.nan)
+    for alike in (timed["fate"] == fate for fate in VACATING):
+        period[alike] = frame[alike] - _previous(site[alike], frame[alike])
+        left_u[alike] = _previous(site[alike], ended_u[alike])
+    waiting[timed["after_gap"]] = period[timed["after_gap"]] = np.nan
     for name, frames, start_u, end_u in (
         ("growth_s", np.where(frame >= birth, frame - birth, np.nan), MOMENT_U, ended_u),
         ("waiting_s", np.where(waiting >= 0, waiting, np.nan), vacated_u, MOMENT_U),

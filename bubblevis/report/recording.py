@@ -30,7 +30,14 @@ if TYPE_CHECKING:
 
 #: The sections on single bubbles. Each takes a ``Subject`` and returns a ``Section`` or None.
 _FIGURES = (strips.build, distributions.build, growth.build)
-_TABLES = (tables.sites, tables.zones, tables.cycles, tables.departures, flags.build)
+_TABLES = (
+    tables.sites,
+    tables.zones,
+    tables.cycles,
+    tables.departures,
+    tables.endings,
+    flags.build,
+)
 
 
 def render_report(results: Results, pictures: Pictures) -> str:
@@ -55,7 +62,14 @@ def render_report(results: Results, pictures: Pictures) -> str:
 
 
 def _sections(subject: Subject) -> Iterator[Section | None]:
-    for build in (headline.build, scene.build, timeline.build, heat.build, heat.cycle):
+    for build in (
+        headline.build,
+        tables.size_classes,
+        scene.build,
+        timeline.build,
+        heat.build,
+        heat.cycle,
+    ):
         yield build(subject)
     yield from (build(subject) for build in _FIGURES if subject.counted)
     yield from models.build(subject)

@@ -10,7 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ..measurements.columns import GAUGE_COLUMNS, GROWTH_COLUMNS, TRACK_COLUMNS
+from ..measurements.columns import (
+    CLASS_COLUMNS,
+    ENDING_COLUMNS,
+    GAUGE_COLUMNS,
+    GROWTH_COLUMNS,
+    TRACK_COLUMNS,
+)
 from ..observation import Observation, typed_table
 from ..plotting.figure import Figure, worth_drawing
 from ..plotting.of_bubbles import bubble_figures
@@ -28,8 +34,8 @@ if TYPE_CHECKING:
 
 #: The fields of ``Results`` that are saved as CSV files of the same name.
 FIRST_TABLES = ("departures", "sites", "zones", "cycles", "frames", "thermal", "phases")
-#: The first release did not write the others, so they may be missing.
-TABLES = (*FIRST_TABLES, "tracks", "growth", "hand_measurements")
+#: Earlier releases did not write the others, so they may be missing.
+TABLES = (*FIRST_TABLES, "tracks", "growth", "hand_measurements", "size_classes", "endings")
 _THERMAL = ("heat_flux_w_m2", "wall_temperature_c", "superheat_k", "pressure_kpa")
 
 
@@ -73,6 +79,10 @@ class Results:
         A row for each bubble on the wall in each frame, with its size, foot and contact angles.
     hand_measurements : DataFrame
         A row for each use of the review's caliper, ellipse or angle.
+    size_classes : DataFrame
+        A row for each group that the departure diameters form, from the largest.
+    endings : DataFrame
+        A row for each bubble that collapsed on the wall, or ended there in a surface burst.
     summary : dict
         The content of summary.json: the means of the whole surface, the settings and the inputs.
     observation : Observation
@@ -95,6 +105,8 @@ class Results:
     tracks: pd.DataFrame = field(default_factory=partial(typed_table, TRACK_COLUMNS))
     growth: pd.DataFrame = field(default_factory=partial(typed_table, GROWTH_COLUMNS))
     hand_measurements: pd.DataFrame = field(default_factory=partial(typed_table, GAUGE_COLUMNS))
+    size_classes: pd.DataFrame = field(default_factory=partial(typed_table, CLASS_COLUMNS))
+    endings: pd.DataFrame = field(default_factory=partial(typed_table, ENDING_COLUMNS))
     automatic_departures: pd.DataFrame | None = None
     folder: Path | None = None
     #: What the folder keeps so that it can be derived again: the observation before any

@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, get_args
 
+import numpy as np
 from qtpy.QtCore import QSignalBlocker, Qt, Signal  # type: ignore[attr-defined]
 from qtpy.QtWidgets import (
     QCheckBox,
@@ -22,6 +23,7 @@ from ..analysis.inputs import with_model
 from ..campaign.own_settings import LOG, MASKS, Settings, differences, settings_of, with_settings
 from ..config import Rig, load_rig
 from ..errors import BubblevisError
+from ..imaging.frames import Upright
 from ..imaging.settings import Verdict
 from . import widgets
 from .analysing import analyse, would_replace
@@ -35,6 +37,7 @@ from .tasks import Tasks
 from .widgets import Notice, Text, ask_file, ask_folder, row
 
 _RULER, _YELLOW, _RED = "ruler", (240, 228, 66), (255, 60, 60)
+_SURFACE, _SURFACE_ROW, _SKY = "free surface", "free_surface_row", (86, 180, 233)
 _UNSET, _TOML = "automatic", "Rig file (*.toml)"
 #: Label, section and key; then the choices, or the largest value, the step and the decimals.
 _FIELDS: tuple[tuple[str, str, str, tuple[Any, ...]], ...] = (
@@ -45,6 +48,7 @@ _FIELDS: tuple[tuple[str, str, str, tuple[Any, ...]], ...] = (
     ("Bubbles look", "vision", "polarity", (_UNSET, "dark", "bright", "mixed")),
     ("Threshold", "vision", "threshold", (0.95, 0.05, 2)),
     ("Smallest, px", "vision", "min_diameter_px", (1e3, 1, 1)),
+    ("Free surface", "vision", _SURFACE_ROW, (1e5, 1, 1)),
     ("Bubbles rise to", "vision", "up", (_UNSET, "top", "left", "right", "bottom")),
     ("Verdict", "vision", "verdict", (_UNSET, *get_args(Verdict))),
 )
@@ -95,13 +99,14 @@ class SetupPanel(QWidget):
         """Put the shapes on the picture."""
         self.leave()
         self.shapes = ShapeLayers(self._stage, self.rig, self.change)
+        self._show_surface()
         self.show_preview()
 
     def leave(self) -> None:
         if self.shapes:
             self.shapes.close()
         self.shapes = self._previewed = None
-        for name in (PREVIEW, _RULER):
+        for name in (PREVIEW, _RULER, _SURFACE):
             self._stage.erase(name)
 
     def show_preview(self) -> None:
@@ -145,6 +150,34 @@ class SetupPanel(QWidget):
             self.shapes.rest()
         self._pointer.ask(then)
         self._notice.say("Drag over something of known length, in the plane of the bubbles.")
+
+    def ask_surface(self) -> None:
+        def then(stroke: Floats) -> None:
+            row = round(float(self._upright().points_upright(stroke)[-1, 1]), 1)
+            self.change(lambda rig: changed(rig, "vision", free_surface_row=max(row, 0.0)))
+
+        if self.shapes:
+            self.shapes.rest()
+        self._pointer.ask(then)
+        self._notice.say("Click the free surface where it is at rest.")
+
+    def _found(self, key: str) -> Any:
+        """The rig's value of a key of [vision], or else the one that the analysis found."""
+        results, given = self._project.results, getattr(self.rig.vision, key)
+        return results.observation.estimates.get(key) if given is None and results else given
+
+    def _upright(self) -> Upright:
+        return Upright(
+            np.broadcast_to(0, (1, *self._project.shape[1:])), self._found("up") or "top"
+        )
+
+    def _show_surface(self) -> None:
+        if self.shapes and (row := self._found(_SURFACE_ROW)):
+            view = self._upright()
+            ends = view.points_as_filmed(np.array([(0, row), (view.shape[1] - 1, row)], float))
+            self._stage.draw(_SURFACE, lines([(ends, _SKY)]))
+        else:
+            self._stage.erase(_SURFACE)
 
     def analyse(self, *, by_hand: bool = False) -> bool:
         """Start the analysis or, ``by_hand``, make results with none. Tell whether it started."""
@@ -201,7 +234,9 @@ class SetupPanel(QWidget):
         )
         form.addRow(self.previewing)
         for label, section, key, _ in _FIELDS:
-            if section == "vision":
+            if key == _SURFACE_ROW:
+                form.addRow(label, row(self.fields[key], button("Point at it", self.ask_surface)))
+            elif section == "vision":
                 form.addRow(label, self.fields[key])
         shipped = button("Shipped", partial(self.use_model, None))
         form.addRow("Model", row(self.model, button("Open…", self._open_model), shipped))
@@ -273,6 +308,7 @@ class SetupPanel(QWidget):
         if self.shapes:
             stated = self._project.recording and self._project.recording.px_per_mm
             self._stage.set_scale(self.rig.camera.px_per_mm or stated or None)
+        self._show_surface()
         self.show_preview()
 
     def _measure(self) -> None:

@@ -66,7 +66,7 @@ def track(work: HandMeasuring) -> str:
             table.columns[n][owner] for n in ("birth_frame", "fate", "frame", "site")
         )
         facts = [
-            f"{fate.replace('_', ' ')} in {end}",
+            f"{fate.replace('_', ' ').replace('burst', 'surface burst')} in {end}",
             f"site {site}" if site else "no site: press S",
         ]
     born = f"born in {birth:.0f}" if birth is not None and known(birth) else "no birth yet"

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from .numbers import is_rough, known, measured
+from .numbers import counted, is_rough, known, measured, percent
 
 #: The content of a summary.json.
 Summary = Mapping[str, Any]
@@ -33,7 +33,7 @@ _VERDICTS = {
     "film": ("Film boiling.", "Vapour covers the heater, so there are no nucleation sites."),
 }
 _REGIMES = {
-    "none": ("No boiling seen.", "No bubble departed, collapsed or burst."),
+    "none": ("No boiling seen.", "No bubble departed, collapsed or ended in a surface burst."),
     "isolated": ("Isolated bubbles.", "No cycle of bursts and quiet spells was found."),
     "continuous": ("Continuous boiling.", "Most bubbles begin soon after the one before has left."),
     "cyclic": ("Cyclic boiling.", "Bursts of departures alternate with quiet spells."),
@@ -64,6 +64,16 @@ _CYCLE = {
     "burst_frequency": ("Rate in bursts", "hz", "the bursting sites together"),
     "quiet_frequency": ("Rate in quiet spells", "hz", "all sites together"),
 }
+_ENDINGS = {
+    f"{stem}_{name}": (f"{title} {name}", kind, meaning)
+    for stem, title in (("surface_burst", "Surface burst"), ("collapse", "Collapse"))
+    for name, kind, meaning in (
+        ("diameter", "length", "the largest that the bubble reached on the wall"),
+        ("lifetime", "ms", "from its birth to its end"),
+        ("frequency", "hz", "1 over the mean time between two at a site"),
+        ("rate", "hz", "their count over the duration, all sites together"),
+    )
+}
 _SIDE = {
     "diameter": ("Departure diameter", "length", "the circle of equal projected area"),
     "volume_diameter": ("Volume diameter", "length", "the sphere as large as the revolved outline"),
@@ -83,6 +93,8 @@ _SIDE = {
     "rise_speed": ("Rise speed", "speed", "of the centroid, just after leaving"),
     "spacing": ("Site spacing", "length", "to the nearest active site in the picture"),
     **_CYCLE,
+    **_ENDINGS,
+    "liquid_depth": ("Liquid depth", "length", "from the sites up to the free surface at rest"),
     "film_spacing": ("Spacing along the film", "length", "between the crests that shed bubbles"),
     "film_diameter": ("Diameter from the film", "length", "of the bubbles that the film sheds"),
     "film_frequency": ("Frequency from the film", "hz", "of shedding, at one crest"),
@@ -120,6 +132,7 @@ _OF_DEPARTURES = (
     *("growth", "waiting", "growth_exponent", "rise_speed"),
 )
 _COUNTED_BY = {"departure_rate": "departures", "site_density": "active_sites"}
+_COUNTED_BY |= {"surface_burst_rate": "surface_bursts", "collapse_rate": "collapses"}
 
 
 class Finding(NamedTuple):
@@ -169,6 +182,19 @@ def bubble_findings(summary: Summary) -> dict[str, Finding]:
     return found
 
 
+def class_findings(summary: Summary) -> list[tuple[str, dict[str, Finding]]]:
+    """Return a title and the means of each size class, if there are several."""
+    rows = summary.get("size_classes") or []
+    return [
+        (
+            f"{counted(row['departures'], 'departure')}, {percent(row['vapour_share'] or 0)} of "
+            "the vapour",
+            _findings({**row, "settings": summary["settings"]}, _SIDE),
+        )
+        for row in rows * (len(rows) > 1)
+    ]
+
+
 def heat_findings(summary: Summary) -> dict[str, Finding]:
     """Return all that the log and the fluid add, by the stem of its key."""
     found = _findings(summary, _HEAT)
@@ -186,10 +212,17 @@ def leading(summary: Summary) -> list[str]:
     if is_bottom(summary):
         first = ["diameter", "lifetime", "dry_area_fraction", "contact_line_density"]
         return first + ["cycle_period"] * bool(summary["bursts"])
+    ends = [stem for stem in ("surface_burst", "collapse") if summary.get(f"{stem}s")]
+    # Where most bubbles end on the wall, those are the result.
+    ends = [stem for stem in ends if summary[f"{stem}s"] >= (summary["departures"] or 0)]
+    first = [f"{stem}_{name}" for stem in ends for name in ("diameter", "lifetime", "rate")]
+    first += ["liquid_depth"] * known(summary.get("liquid_depth_px"))
+    if class_findings(summary) or (ends and not summary["departures"]):
+        return first + ["cycle_period"] * bool(summary["bursts"])
     if summary["bursts"]:
         spells = [f"{spell}_departure_frequency" for spell in ("burst", "quiet")]
-        return ["diameter", "departure_frequency", *spells, "growth", "cycle_period"]
-    return ["diameter", "departure_frequency", "growth", "waiting"]
+        return ["diameter", "departure_frequency", *spells, "growth", "cycle_period", *first]
+    return ["diameter", "departure_frequency", "growth", "waiting", *first]
 
 
 def sites_between(summary: Summary) -> str:

@@ -141,7 +141,12 @@ def _bubbles(summary: Summary) -> Iterator[str]:
     yield f"{counted(count, 'departure')} from {sites} {_was(count)} measured."
     yield _DEFINED[findings.is_bottom(summary)]
     stems = ("diameter", "departure_frequency", "growth", "lifetime", "waiting", "cycle_period")
-    yield from _values(found, stems, "The mean")
+    classes = findings.class_findings(summary)
+    for place, (title, means) in enumerate(classes, 1):
+        yield from _values(means, stems, f"In size class {place} ({title}), the mean")
+    yield from _values(found, stems[-1:] if classes else stems, "The mean")
+    ends = [stem for stem in findings.leading(summary) if stem.startswith(("surface_", "collapse"))]
+    yield from _values(found, (*ends, "liquid_depth"), "The")
 
 
 def _values(

@@ -8,8 +8,14 @@ from . import findings
 from .findings import Finding, Summary
 from .numbers import counted
 
-_COUNTS = {"departures": "Departures", "collapses": "Collapses", "active_sites": "Active sites"}
+_COUNTS = {
+    "departures": "Departures",
+    "collapses": "Collapses",
+    "surface_bursts": "Surface bursts",
+    "active_sites": "Active sites",
+}
 _FOOTPRINT_COUNTS = {"births": "Footprints", "active_sites": "Active sites"}
+_OF_CLASSES = ("diameter", "departure_frequency", "departure_rate", "growth", "waiting")
 _HEAT = ("sync_offset", "sensor_lag", "heat_flux", "superheat", "htc")
 
 
@@ -29,9 +35,13 @@ def overview(summary: Summary) -> Iterator[tuple[str, object]]:
         yield "Verdict", " ".join(findings.conclusion(summary))
     bottom = findings.is_bottom(summary)
     for key, label in (_FOOTPRINT_COUNTS if bottom else _COUNTS).items():
-        if summary[key] is not None:
+        if summary.get(key) is not None and (summary[key] or key != "surface_bursts"):
             between = findings.sites_between(summary) * (key == "active_sites")
             yield label, f"{summary[key]} (may be {between})" if between else summary[key]
+    for number, (title, means) in enumerate(findings.class_findings(summary), 1):
+        yield f"Size class {number}", title
+        for mean in (means[stem] for stem in _OF_CLASSES if stem in means):
+            yield f"Class {number}: {mean.name.lower()}", _worded(mean)
     found = findings.bubble_findings(summary) | findings.heat_findings(summary)
     for stem in (*["site_density"] * bottom, *findings.leading(summary), *_HEAT):
         if stem in found:

@@ -218,3 +218,13 @@ def test_a_marked_bubble_takes_no_outline_of_a_withheld_one(demo, tmp_path):
     own = corrected.outlines[corrected.outlines["bubble"] == row.bubble]
     assert own["frame"].tolist() == [5, 6, 7, 8, 9]
     assert row.rise_speed_px_per_frame == pytest.approx(2, rel=0.02)
+
+
+def test_a_hemisphere_belongs_to_the_site_where_it_was_born(hand):
+    turns = np.linspace(np.pi, 2 * np.pi, 30)
+    for birth, x in ((10, 60), (100, 82)):
+        domes = [np.c_[x + r * np.cos(turns), WALL + r * np.sin(turns)] for r in (28, 30, 32)]
+        hand.trace(birth, [*domes, free := circle(x, WALL - 28, 50)])
+        hand.add(birth + 3, free)
+    sites = refresh(hand.folder).sites[["x_px", "y_px"]].to_numpy()
+    assert sites == pytest.approx(np.array([[60, WALL], [82, WALL]]), abs=0.5)

@@ -104,3 +104,10 @@ def test_a_long_table_of_numbers_reads_as_a_short_one_does():
     ]
     assert long[0] == short[0]
     assert cells[0] == pytest.approx(cells[1], rel=1e-11, abs=0, nan_ok=True)
+
+
+def test_a_flat_dome_has_its_foot_width_and_volume():
+    turns = np.linspace(np.pi, 2 * np.pi, 80)
+    (row,) = growth_of([60 * np.cos(turns) + 1j * (100 + 35 * np.sin(turns))]).itertuples()
+    assert (row.foot_diameter_mm, row.width_mm) == pytest.approx((12, 12), rel=0.02)
+    assert row.volume_mm3 == pytest.approx(2 / 3 * np.pi * 6**2 * 3.5, rel=0.01)

@@ -213,6 +213,12 @@ def test_a_recording_is_set_up_and_analysed(user, demo, tmp_path, monkeypatch):
     user.push("Draw a line")
     user.stroke((40, 60), (100, 60), (210, 60))
     assert setup.rig.camera.px_per_mm == pytest.approx(3.4, rel=0.01)
+    user.push("Point at it")
+    user.stroke((100, 12), (101, 12), (102, 12))
+    assert setup.rig.vision.free_surface_row == pytest.approx(12, abs=1)
+    assert "free surface" in user.bench.stage.viewer.layers
+    setup.fields["free_surface_row"].setValue(0)
+    assert setup.rig.vision.free_surface_row is None
     setup.zone_name.setText("fins")
     user.push("Box", 2)
     user.stroke((75, 100), (120, 120), (185, 130))

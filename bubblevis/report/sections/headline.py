@@ -24,7 +24,7 @@ _LINKS = {
 
 def build(subject: Subject) -> Section:
     summary, means = subject.summary, findings.bubble_findings(subject.summary)
-    cards = list(_counts(summary))
+    cards = [*_counts(summary), *_classes(summary)]
     for stem in findings.leading(summary):
         if stem in means:
             cards.append(_card(means[stem], _LINKS.get(stem, "") if subject.counted else ""))
@@ -59,7 +59,7 @@ def _counts(summary: Summary) -> Iterator[Card]:
     if departed is not None:
         others = [counted(summary[f"{noun}s"] or 0, noun) for noun in ("collapse", "merge")]
         if summary.get("surface_bursts"):
-            others.append(f"{summary['surface_bursts']} burst at the free surface")
+            others.append(counted(summary["surface_bursts"], "surface burst"))
         link = "#timeline" if departed else ""
         if findings.is_by_hand(summary):
             yield "Departures", f"{departed:,}", "", "marked by hand", link
@@ -76,6 +76,15 @@ def _counts(summary: Summary) -> Iterator[Card]:
         if between := findings.sites_between(summary):
             detail = f"told apart; there may be {between}"
         yield "Active sites", f"{sites:,}", "", detail, "#scene"
+
+
+def _classes(summary: Summary) -> Iterator[Card]:
+    for number, (title, means) in enumerate(findings.class_findings(summary), 1):
+        often = "departure_frequency" if "departure_frequency" in means else "departure_rate"
+        for stem in (stem for stem in ("diameter", often) if stem in means):
+            name, value, unit, detail, _ = _card(means[stem], "")
+            detail = title if stem == "diameter" else detail
+            yield f"Class {number}: {name.lower()}", value, unit, detail, "#size_classes"
 
 
 def _card(mean: Finding, link: str) -> Card:

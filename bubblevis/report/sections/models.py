@@ -18,7 +18,10 @@ def build(subject: Subject) -> Iterator[Section | None]:
     from ...fluids import FluidState
     from . import crisis, predictions
 
+    classed = (summary.get("size_class_count") or 0) > 1
+
     def value(key: str, factor: float = 1.0) -> float:
+        key = f"main_{key}" if classed and f"main_{key}" in summary else key
         return math.nan if summary.get(key) is None else float(summary[key]) * factor
 
     state, heater = FluidState.from_dict(summary["fluid_state"]), subject.rig["heater"]
@@ -40,5 +43,6 @@ def build(subject: Subject) -> Iterator[Section | None]:
         site_density_per_m2=value("site_density_per_cm2", 1e4),
     )
     if nucleate:
-        yield predictions.build(state, comparison)
+        at = f"size class {summary['main_size_class']}" if classed else ""
+        yield predictions.build(state, comparison, at=at)
     yield crisis.build(comparison, subject.results.thermal)

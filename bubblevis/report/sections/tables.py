@@ -1,4 +1,4 @@
-"""The tables of sites, zones, cycles and departures."""
+"""The tables of size classes, sites, zones, cycles, departures and endings on the wall."""
 
 from __future__ import annotations
 
@@ -7,13 +7,44 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ...wording.numbers import MISSING, counted, fixed, is_rough, known, measured
+from ...wording.numbers import MISSING, counted, fixed, is_rough, known, measured, number, percent
 from ..page import MOST_ROWS, Section, Table, section
 from ..quantities import SHOWN, label
 from ..subject import Subject
 from ..svg import join, tag
 
 _Columns = dict[str, Sequence[str]]
+_TITLES = {"size_classes": "Size classes", "endings": "Collapses and surface bursts"}
+
+
+def size_classes(subject: Subject) -> Section | None:
+    rows, unit = subject.results.size_classes, subject.unit
+    limits = zip(rows[f"from_{unit}"], rows[f"to_{unit}"], strict=True)
+    columns: _Columns = {
+        "Class": _texts(rows["size_class"]),
+        f"Limits ({unit})": [
+            f"{number(low)} to {number(high)}" if known(high) else f"over {number(low)}"
+            for low, high in limits
+        ],
+        "Vapour": [percent(share) for share in rows["vapour_share"]],
+        **_group(rows, unit),
+    }
+    return _section("size_classes", columns, len(rows) * (len(rows) > 1), "the first")
+
+
+def endings(subject: Subject) -> Section | None:
+    table, unit = subject.results.endings, subject.unit
+    rows = table.head(MOST_ROWS)
+    columns: _Columns = {
+        "Bubble": _texts(rows["bubble"]),
+        "End": [each.replace("_", " ") for each in rows["ending"]],
+        "Site": [str(site or "none") for site in rows["site"]],
+        "Frame": _texts(rows["frame"]),
+        f"Diameter ({unit})": _measured(rows, f"diameter_{unit}"),
+        "Lifetime (ms)": _measured(rows, "lifetime_s", 1000),
+        "Flags": [flags.replace(";", ", ") for flags in _texts(rows["flags"])],
+    }
+    return _section("endings", columns, len(table), "the first")
 
 
 def sites(subject: Subject) -> Section | None:
@@ -107,7 +138,7 @@ def _section(name: str, columns: _Columns, total: int, which: str) -> Section | 
         rest = (
             f"{MOST_ROWS} of {counted(total, name[:-1])} are listed: {which}. {name}.csv has all."
         )
-    return section(name, name.capitalize(), table=table, rest=rest)
+    return section(name, _TITLES.get(name, name.capitalize()), table=table, rest=rest)
 
 
 def _link(text: str, address: str) -> str:
@@ -138,6 +169,7 @@ def _group(rows: pd.DataFrame, unit: str) -> _Columns:
     return {
         "Departed": _texts(rows["departures"]),
         "Collapsed": _texts(rows["collapses"]),
+        "Surface bursts": [str(count or "") for count in rows.get("surface_bursts", ())],
         f"Diameter ({unit})": _mean(rows, "diameter", unit),
         "Frequency (Hz)": _mean(rows, "departure_frequency", "hz"),
         "Rate (Hz)": _measured(rows, "departure_rate_hz"),

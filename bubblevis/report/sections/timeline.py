@@ -23,6 +23,7 @@ def build(subject: Subject) -> Section | None:
     charts += [_sites(subject)] if frames["active_sites"].notna().any() else []
     charts += [vapour(subject)] if frames["vapour_fraction"].notna().any() else []
     charts += [_contact_line(subject)] if subject.bottom and has_vapour else []
+    charts += [_surface(subject)] if "surface_height_px" in frames else []
     return section(
         "timeline", "Over time", chart=stack(charts), departed=departed, bottom=subject.bottom
     )
@@ -50,6 +51,15 @@ def _sites(subject: Subject) -> Chart:
     chart = panel(subject, Axis.around("Active sites", held, so_far, zero=True, whole=True))
     chart.line(frames["time_s"], held, label="Holding a bubble", weight=1)
     chart.line(frames["time_s"], so_far, colour=GREY, dashed=True, label="Active so far")
+    return chart
+
+
+def _surface(subject: Subject) -> Chart:
+    frames = subject.results.frames
+    level, crest = (frames[f"{name}_height_{subject.unit}"] for name in ("surface", "crest"))
+    chart = panel(subject, Axis.around(f"Free surface ({subject.unit})", level, crest, zero=True))
+    chart.line(frames["time_s"], crest, colour=GREY, label="Highest crest", weight=1)
+    chart.line(frames["time_s"], level, label="Median height", weight=1)
     return chart
 
 
