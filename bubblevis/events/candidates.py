@@ -67,12 +67,12 @@ def candidates_of(
     attached = softmax(readings["state"], axis=1)[:, STATES.index("attached")] > 0.5
     beside = np.abs(np.append(rows["x"], 0)[hosts] - rows["x"]) > _BESIDE * rows["diameter"]
     caught, likely = beside & np.append(attached, False)[hosts], readings["leaves"] > logit(_FAINT)
-    found, last = [], rows["frame"].max()
+    found = []
     for at in starmap(slice, pairwise(starts.tolist())):
         found.append(list(_candidates(rows[at], readings[at], unit)) if likely[at].any() else [])
         for each in found[-1]:
             _wait_for_liquid(each, graph.necks[at])
-            if not _seen_free(each, attached[at], caught[at.stop - 1], last):
+            if not _seen_free(each, attached[at], caught[at.stop - 1]):
                 each.most *= COUNTED  # so it is only offered
     return found
 
@@ -121,15 +121,19 @@ def steps_free(attached: Mask) -> int:
     return int(np.append(attached[1:] > attached[:-1], True).argmax()) + 1
 
 
-def _seen_free(candidate: Candidate, attached: Mask, caught: bool, last_frame: int) -> bool:
-    """Tell whether a bubble rises by its diameter, or comes clear and is not ``caught`` at once."""
+def _seen_free(candidate: Candidate, attached: Mask, caught: bool) -> bool:
+    """Tell whether a bubble rises by its diameter.
+
+    If it is tied to the heater again before that, it must come clear in between. If its track ends
+    before that, it must not be ``caught``.
+    """
     attached = attached[candidate.step :]
     stop = steps_free(attached)
     free = candidate.track[candidate.step :][:stop]
     bottoms = free["top"] + free["height"]
-    if bottoms[0] - bottoms.min() > free["diameter"][0] or free["frame"][-1] == last_frame:
+    if bottoms[0] - bottoms.min() > free["diameter"][0]:
         return True
-    return bool(free["alone"].any() and not (caught and stop == len(attached)))
+    return not caught if stop == len(attached) else bool(free["alone"].any())
 
 
 def _rising(gone: Floats) -> int:

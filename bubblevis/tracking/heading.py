@@ -14,8 +14,8 @@ def heading(tracks: Tracks) -> tuple[int, int]:
     """Return the (right, down) direction of the most travel: up, unless that is clearly wrong.
 
     A mirror image moves as its bubble does, but fades long before that has gone its whole way.
-    So only the way beyond the first diameter tells up from down. In a shallow pool no bubble goes
-    that far, so the whole way tells up from sideways.
+    So the way beyond the first diameter tells up from down. In a shallow pool no bubble goes that
+    far, so the whole way can tell it too, and tells up from sideways.
     """
     first, last = tracks.rows[tracks.starts[:-1]], tracks.rows[tracks.starts[1:] - 1]
     size = np.maximum(first["diameter"], last["diameter"])
@@ -29,4 +29,4 @@ def heading(tracks: Tracks) -> tuple[int, int]:
     least = size.max(initial=0) ** 2
     if whole[2:].max() > _FURTHER * whole[:2].max() + least:
         return directions[2 + int((whole + far)[2:].argmax())]
-    return directions[int(far[1] > _FURTHER * far[0] + least)]
+    return directions[any(way[1] > _FURTHER * way[0] + least for way in (far, whole))]

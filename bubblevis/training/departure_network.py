@@ -21,7 +21,9 @@ from bubblevis.training.precision import quickest_precision
 _WIDTH, _HIDDEN = 56, 72
 #: A batch holds whole films, and about so many steps.
 _BATCH = 5000
-_RATE, _DECAY = 3e-3, 0.05
+_RATE, _DECAY = 2.5e-3, 0.05
+#: The result is the mean of the weights after this share of the run. The last ones alone overfit.
+_SETTLED = 0.2
 #: This share of the films is shown without its pixels, so that the outlines alone must do.
 _BLIND = 0.2
 #: What each part of the loss weighs. Events are rare among the steps.
@@ -82,7 +84,7 @@ def fit(
         network.load_state_dict({name: torch.from_numpy(start[name]) for name in network.weights()})
     mean = copy.deepcopy(network).requires_grad_(False)
     optimiser = torch.optim.AdamW(network.parameters(), weight_decay=_DECAY, fused=True)
-    sizes = np.array([len(each.targets) for each in examples])
+    sizes, averaged = np.array([len(each.targets) for each in examples]), 100
     for epoch in range(epochs):
         order, losses = rng.permutation(len(examples)), []
         batches = np.split(order, np.flatnonzero(np.diff(sizes[order].cumsum() // _BATCH)) + 1)
@@ -97,8 +99,9 @@ def fit(
             loss.backward()  # type: ignore[no-untyped-call]
             nn.utils.clip_grad_norm_(network.parameters(), 1.0)
             optimiser.step()
+            averaged += done > _SETTLED
             for kept, new in zip(mean.parameters(), network.parameters(), strict=True):
-                kept.lerp_(new.detach(), 0.01)
+                kept.lerp_(new.detach(), 1 / averaged)
             losses.append(loss.item())
         report(mean.weights(), float(np.mean(losses)))
     return mean.weights()
