@@ -31,6 +31,7 @@ from bubblevis.synthetic.glassy.random_films import RandomFilm
 from bubblevis.synthetic.glassy.stages import SHALLOW
 from bubblevis.synthetic.glassy.stills import Still, render_still
 from bubblevis.synthetic.shapes import Floats
+from bubblevis.training.clutter import cluttered
 from bubblevis.training.targets import make_targets
 
 #: Inputs and targets, with any number of examples along the first axis.
@@ -56,7 +57,7 @@ class Batches(IterableDataset[Examples]):
     def __iter__(self) -> Iterator[Examples]:
         cv2.setNumThreads(1)
         chance, pool = Chance(*self.seed), deque[Still](maxlen=_POOL)
-        pictures = _pictures(chance)
+        pictures = (cluttered(still, chance) for still in _pictures(chance))
         while True:
             pool.extend(islice(pictures, self.fresh if pool else self.first))
             picks = chance.integers(len(pool), size=_PICTURES)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pickle
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import permutations
 from pathlib import Path
 from typing import Any
@@ -33,6 +33,7 @@ from bubblevis.synthetic.glassy.chance import Chance
 from bubblevis.synthetic.glassy.films import RIGS, GlassyFilm
 from bubblevis.synthetic.glassy.random_films import BODY_COLUMNS, STAY_COLUMNS, RandomFilm
 from bubblevis.synthetic.glassy.shapes import CORNERS
+from bubblevis.synthetic.glassy.stages import random_stage
 
 #: Tests and benchmarks use only seeds below this.
 FIRST_SEED = 100_000
@@ -71,14 +72,34 @@ def footage_of(seed: int) -> Iterator[Footage]:
         if (labels > 0).mean() < 0.5:
             masks = MaskSegmenter(surveyed.view, optics.watched, settings.least_followed_px)
             runs.append((masks, labels > 0 if chance.odds(0.6) or kind == "dense" else labels))
-    if isinstance(film, RandomFilm) and kind == "side" and chance.odds(0.15):
-        found, blank = find_outlines(_Faultless(film), frames), np.ones_like(optics.background)
-        yield Footage(kind, _Faultless.name, False, found, blank, *_plain(bodies, stays))
+    yield _sketch(seed)
     for segmenter, source in runs:
         found, chosen = find_outlines(segmenter, source, threads=1), segmenter is choice.segmenter
         yield Footage(
             kind, segmenter.name, chosen, found, optics.background, *_plain(bodies, stays)
         )
+
+
+def _sketch(seed: int) -> Footage:
+    """A film that is never drawn, and so costs little. Its bubbles move in many more ways."""
+    chance = Chance(seed, 3)
+    stage = random_stage(chance, chance.pick(plain=6, queue=2, shallow=1))
+    slower, kick = chance.scale(0.7, 8) if stage.theme != "queue" else 1, chance.scale(0.15, 2)
+    changes: dict[str, Any] = {"kick": min(kick, 1), "unrest": chance.scale(0.01, 1)}
+    if chance.odds(0.55):
+        squat = min(chance.between(0.75, 1.2), 1)
+        changes |= {"squat": squat, "neck": 0.0, "stretch": 1.0, "swelling": 0.0, "lying": 0.0}
+    faster, sources = max(min(slower**0.5, stage.habit.growth / 6), 1), []
+    for source in (each for each in stage.sources if not each.leader):
+        old = source.habit
+        habit = replace(old, growth=old.growth / faster, transit=old.transit * slower / faster)
+        habit = replace(habit, waiting=old.waiting * slower / faster, **changes)
+        sources.append(replace(source, habit=habit))
+    film = RandomFilm(seed, upright=True, stage=replace(stage, sources=sources))
+    blank = np.ones_like(stage.scenery.picture)
+    found = find_outlines(_Faultless(film), np.broadcast_to(blank, (len(film), *blank.shape)))
+    truth = _plain(film.bodies, film.stays)
+    return Footage(stage.kind, _Faultless.name, False, found, blank, *truth)
 
 
 class _Faultless:
