@@ -48,10 +48,14 @@ def rank_for_review(
             found[row].append((_WARNED, "It was measured by hand."))
         elif verdict not in ("measurable", "film"):
             found[row].append((_UNMEASURED, f"Its counts are withheld ({verdict})."))
-        count = summary.get("departures")
-        ended = (summary.get("surface_bursts") or 0) + (summary.get("collapses") or 0)
-        if count is not None and max(count, ended) < _FEW_DEPARTURES and verdict != "film":
-            found[row].append((_FEW, f"It has only {counted(count, 'departure')}."))
+        ends = {
+            name: summary.get(f"{name.replace(' ', '_')}s") or 0
+            for name in ("departure", "surface burst", "collapse")
+        }
+        usually = max(ends, key=ends.__getitem__)
+        counts = summary.get("departures") is not None and verdict != "film"
+        if counts and ends[usually] < _FEW_DEPARTURES:
+            found[row].append((_FEW, f"It has only {counted(ends[usually], usually)}."))
         # A warning that most recordings share says little about any one of them.
         for text in summary["warnings"]:
             if usual[_kind(text)] <= len(points.values) / 2:

@@ -23,7 +23,7 @@ _BUBBLES = {
     "active-sites": Axis("active_sites", "Active sites", "N"),
     "cycle-period": Axis("cycle_period_s", "Cycle period", "τ", "s"),
 }
-#: These are drawn only if some recording has several size classes.
+#: These are drawn first, and only if some recording has several size classes.
 _MAIN_CLASS = {
     "main-diameter": Axis("main_diameter_mm", "Main class's diameter", "D", "mm"),
     "main-frequency": Axis("main_departure_frequency_hz", "Main class's frequency", "f", "Hz"),
@@ -49,10 +49,9 @@ _LINE_REACH = math.sqrt(1.2)
 def choose_figures(points: Points, ranking: pd.DataFrame) -> Iterator[Figure]:
     """Yield each figure that has something to show."""
     values = points.values
-    quantities = dict(_BUBBLES)
+    quantities = (_MAIN_CLASS if (values["size_class_count"] > 1).any() else {}) | _BUBBLES
     if values["diameter_mm"].isna().all():
         quantities["diameter"] = _PIXELS
-    quantities |= _MAIN_CLASS if (values["size_class_count"] > 1).any() else {}
     for stem, axes in _ENDINGS.items():
         quantities |= axes if values[f"{stem}_diameter_mm"].count() > 1 else {}
     wanted = [("boiling-curve", _SUPERHEAT, _FLUX, FLUX)]

@@ -24,7 +24,7 @@ def joined(lives: list[Life], transit: float) -> list[Life]:
         start = life.rows["frame"][0]
         first, stop = (
             bisect_left(pieces, frame, key=lambda piece: piece.frame)
-            for frame in (start - longest, min(start + transit / 2 + 1, life.frame))
+            for frame in (start - longest, min(start + longest, life.frame + 1))
         )
         free = [p for p in pieces[first:stop] if p not in taken and p.rows["frame"][0] < start]
         piece = min(free, key=lambda each: _unlikeness(each, life), default=None)
@@ -38,6 +38,7 @@ def joined(lives: list[Life], transit: float) -> list[Life]:
 
 
 def _unlikeness(piece: Life, life: Life) -> float:
-    one, other = piece.rows[-1], life.rows[0]
+    other = life.rows[0]
+    one = piece.rows[piece.rows["frame"].searchsorted(other["frame"]) - 1]
     apart = math.hypot(one["x"] - other["x"], one["y"] - other["y"]) / other["diameter"]
     return float(apart + abs(math.log(other["diameter"] / one["diameter"])))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -71,16 +72,18 @@ def observe(
     source = surveyed.frames if masks is None else masks
     seen = choice.segmenter.bubbles_in(find_outlines(choice.segmenter, source, progress, threads))
     tracks = follow(seen.bubbles)
+    sources = {"background_frames": background_frames, "masks": masks}
+    again = partial(observe, frames, **sources, progress=progress, threads=threads)
     if settings.up is None and (up := view.edge_toward(*heading(tracks))) != view.up:
-        sources = {"background_frames": background_frames, "masks": masks}
-        return observe(
-            frames, replace(settings, up=up), **sources, progress=progress, threads=threads
-        )
+        return again(replace(settings, up=up))
 
     given = None if settings.wall is None else view.points_upright(np.array(settings.wall, float))
     story = read_tracks(tracks, optics.background, given)
     risen = _real_tracks(story, MIN_DIAMETER)
     surface = find_surface(surveyed.frames, story.lives, risen, settings.free_surface_row)
+    if choice.on_trial and surface and surface.ends_any(story.lives):
+        # A threshold cannot tell a bubble from the waves that it touches.
+        return again(replace(settings, up=view.up, segmenter="learned"))
     story = end_at_surface(story, surface)
     story = replace(
         story,

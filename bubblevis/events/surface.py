@@ -33,6 +33,11 @@ class Surface:
     trough: float  # the lowest row that its waves stir
     course: Floats | None  # (frames, 2): its median row and its highest crest, if it was followed
 
+    def ends_any(self, lives: list[Life]) -> bool:
+        """Tell whether a bubble is last seen on the heater with its top among the waves."""
+        ended = (life for life in lives if life.fate not in ("departed", "still_there"))
+        return any(life.rows["top"][-1] < self.trough for life in ended)
+
 
 def find_surface(
     frames: Frames, lives: list[Life], tracks: list[Track], given: float | None

@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import compress
 
 import cv2
 import numpy as np
@@ -75,9 +76,10 @@ def find_waves(
     ]
     if not found:
         return None
-    best = max(found, key=lambda each: abs(each.slope) * each.height)
-    parts = [e for e in found if min(abs(e.slope / best.slope), e.height / best.height) >= _PART]
-    return max(parts, key=lambda each: each.edge)
+    # The peak of a faint edge jumps about, so waves of more than a pixel tell no more.
+    signs = np.array([(abs(each.slope), min(each.height, 1)) for each in found])
+    parts = (signs >= _PART * signs[signs.prod(axis=1).argmax()]).all(axis=1)
+    return max(compress(found, parts), key=lambda each: each.edge)
 
 
 def _slopes(frame: Frame, floor: int, reach: int) -> Image:

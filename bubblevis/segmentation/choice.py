@@ -74,6 +74,7 @@ class Choice:
     segmenter: Segmenter
     agreement: float | None = None  # the share of bubbles on which they agreed
     edge: EdgeError = _PATCH_EDGE
+    on_trial: bool = False  # whether it is the backlit one, and no setting asks for that
 
 
 def choose_segmenter(surveyed: Survey, settings: VisionSettings) -> Choice:
@@ -88,7 +89,7 @@ def choose_segmenter(surveyed: Survey, settings: VisionSettings) -> Choice:
 
     trial = Choice(backlit) if named == "learned" else _trial(backlit, model, surveyed)
     if named is None and trial.segmenter is backlit:
-        return trial
+        return replace(trial, on_trial=True)
     network = LearnedSegmenter(model, without_bubbles(model, surveyed.usual), optics)
     return Choice(network, trial.agreement, NETWORK_EDGE)
 
@@ -160,14 +161,10 @@ def _holds_no_bubble(
     rows, (top, left) = patches.rows, (each.start for each in box)
     inside = (rows["top"] >= top - 1) & (rows["bottom"] < box[0].stop)
     inside &= (rows["left"] >= left - 1) & (rows["right"] < box[1].stop)
-    centres = np.column_stack([bubbles.rows["x"] + left, bubbles.rows["y"] + top]).tolist()
-    outlines = patches.polygons
-    empty = [
-        rows["area"][k]
-        for k in np.flatnonzero(inside & (rows["area"] > _LARGE_AREA))
-        if not any(contains(outlines[k], x, y) for x, y in centres)
-    ]
-    return bool(sum(empty) > _SHRED * rows["area"][inside].sum())
+    x, y = bubbles.rows["x"][:, None] + left, bubbles.rows["y"][:, None] + top
+    held = (rows["left"] < x) & (x < rows["right"]) & (rows["top"] < y) & (y < rows["bottom"])
+    empty = inside & (rows["area"] > _LARGE_AREA) & ~held.any(axis=0)
+    return bool(rows["area"][empty].sum() > _SHRED * rows["area"][inside].sum())
 
 
 def _compared(

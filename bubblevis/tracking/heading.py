@@ -26,7 +26,7 @@ def heading(tracks: Tracks) -> tuple[int, int]:
     weights = size * last["confidence"] * (sides.min(axis=0) / sides.max(axis=0)) ** 2
     far, whole = ((directions @ ways - spared).clip(0) @ weights for spared in (size, 0))
     # The least that counts is one large bubble's own diameter.
-    least = size.max(initial=0) ** 2
+    least = (size * weights).max(initial=0)
     if whole[2:].max() > _FURTHER * whole[:2].max() + least:
         return directions[2 + int((whole + far)[2:].argmax())]
     return directions[any(way[1] > _FURTHER * way[0] + least for way in (far, whole))]

@@ -37,6 +37,8 @@ from bubblevis.synthetic.glassy.stages import random_stage
 
 #: Tests and benchmarks use only seeds below this.
 FIRST_SEED = 100_000
+#: In one sketch out of so many, the bubbles come from behind a plate.
+_PLATES = 7
 _DRAWN = sorted({*SCORABLE, "film", "undersampled"} - {"workload", "sideways", "cyclic"})
 
 
@@ -83,7 +85,8 @@ def footage_of(seed: int) -> Iterator[Footage]:
 def _sketch(seed: int) -> Footage:
     """A film that is never drawn, and so costs little. Its bubbles move in many more ways."""
     chance = Chance(seed, 3)
-    stage = random_stage(chance, chance.pick(plain=6, queue=2, shallow=1))
+    theme = chance.pick(plain=6, queue=2, shallow=1) if seed % _PLATES else None
+    stage = random_stage(chance, theme, "plate")
     slower, kick = chance.scale(0.7, 8) if stage.theme != "queue" else 1, chance.scale(0.15, 2)
     changes: dict[str, Any] = {"kick": min(kick, 1), "unrest": chance.scale(0.01, 1)}
     if chance.odds(0.55):
@@ -108,11 +111,16 @@ class _Faultless:
     name = "learned"
 
     def __init__(self, film: RandomFilm) -> None:
-        self._film = film
+        self._film, front = film, film.stage.front
+        # A plate in front of the heater hides what is under its edge.
+        self._edge = np.inf
+        if front is not None and film.stage.kind == "plate":
+            self._edge = float((np.median(front, axis=1) > 0.5).argmax())
 
     def segment(self, frames: Frames, threads: int | None = None) -> Iterator[FrameOutlines]:
         for index in range(len(self._film)):
             drawn = [each[::2] for each in self._film.outlines(index)]
+            drawn = [_above(each, self._edge) for each in drawn if each[:, 1].min() < self._edge - 2]
             drawn = [each for each in drawn if np.ptp(each[:, 0]) > 4 and each[:, 1].min() > 0]
             covered = np.zeros((len(drawn), CORNERS // 2), bool)
             for one, other in permutations(range(len(drawn)), 2):
@@ -121,6 +129,12 @@ class _Faultless:
 
     def bubbles_in(self, found: Outlines) -> Segmentation:
         return Segmentation(found, found)
+
+
+def _above(outline: Image, row: float) -> Image:
+    shown = outline[outline[:, 1] < row, 0]
+    across = outline[:, 0].clip(shown.min(), shown.max())
+    return np.column_stack([across, outline[:, 1].clip(max=row)]).astype(np.float32)
 
 
 def _plain(bodies: pd.DataFrame, stays: pd.DataFrame) -> list[Records]:

@@ -98,6 +98,18 @@ def test_classes_lead_the_report_and_a_wrong_level_is_named(followed, tmp_path):
     assert ", in size class 1" in report
 
 
+def test_domes_are_not_left_to_the_threshold_that_joins_them_to_the_surface():
+    film = reference_film("flat", Point("A", 4.0, 5.0, 20.0))
+    summary = analyze(np.stack(list(film)), fps=1000).summary
+    assert (summary["departures"], summary["surface_bursts"]) == (0, len(film.stays))
+
+
+def test_a_shallow_pool_that_is_upside_down_is_turned():
+    film = reference_film("flat", Point("A", 1.0, 28.7, 8.0))
+    summary = analyze(np.stack(list(film))[:, ::-1], fps=125).summary
+    assert (summary["estimates"]["up"], summary["departures"]) == ("bottom", len(film.departures))
+
+
 def test_a_campaign_of_shallow_pools_withholds_nothing(tmp_path, capsys):
     runs = [
         (s, p) for s, p in reference_runs() if (s, p.q_kw_m2) == ("flat", 8) and p.level_mm < 30

@@ -67,11 +67,10 @@ def near(expected, within=2.5):
 
 
 @scales
-def test_sites_lie_on_any_row_even_one_behind_another(zoom, pace, request):
+def test_sites_lie_on_any_row_even_one_behind_another(zoom, pace):
     bubbles = [bubble(100, 300, 5, 45), bubble(100, 220, 110, 150), bubble(200, 260, 20, 70)]
     left, sites, _ = follow(bubbles, 190, zoom, pace)
     assert np.array(sorted(sites.round(-1).tolist())) == near([(100, 220), (100, 300), (200, 260)])
-    request.applymarker(pytest.mark.xfail(zoom >= 1 == pace, reason="one is dated 3 frames early"))
     assert left == near([(45, 300), (70, 260), (150, 220)])
 
 
@@ -98,14 +97,13 @@ def test_a_successor_that_touches_the_leaver(zoom, pace):
 def test_a_leaver_that_swallows_its_successor_departs_anew_if_it_has_grown(
     merged_size, times, zoom, pace, request
 ):
-    missed = "with no picture, a slow first lift is often missed"
-    known = zoom < 1 or pace != 1 or (merged_size, zoom) == (42, 1)
-    request.applymarker(pytest.mark.xfail(known, reason=missed))
     first, again = bubble(100, 300, 5, 45, speed=0.8), bubble(100, 300, -1e6, 72, merged_size)
     successor = until(65, bubble(100, 300, 47, 65, size=18))
     left, _, lives = follow([lambda t: (first if t < 65 else again)(t), successor], 110, zoom, pace)
     assert list(left[:, 0]) == pytest.approx(times, abs=4)
     assert list(lives["fate"]).count("merged") == 1
+    unflagged = (merged_size, zoom) == (42, 0.4)
+    request.applymarker(pytest.mark.xfail(unflagged, reason="the merge is not flagged at 16 px"))
     assert ("pinched_again" in lives["flags"][0]) == (len(times) == 1)
 
 

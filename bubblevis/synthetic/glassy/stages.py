@@ -52,9 +52,9 @@ class Stage:
     sensor: Sensor
 
 
-def random_stage(chance: Chance, theme: str | None = None) -> Stage:
+def random_stage(chance: Chance, theme: str | None = None, kind: str | None = None) -> Stage:
     """Draw each part of a scene by itself. With a ``theme``, it is a side view."""
-    kind = "side" if theme else chance.pick(**KINDS)
+    kind = "side" if theme else kind or chance.pick(**KINDS)
     theme = theme or (chance.pick(**THEMES) if kind == "side" else "plain")
     solid = "face" if kind == "above" else "nozzle" if theme == "nozzle" else chance.pick(**_SOLIDS)
     habit, frames, size = _scale(chance, kind, theme)
