@@ -81,7 +81,7 @@ def observe(
     story = read_tracks(tracks, optics.background, given)
     risen = _real_tracks(story, MIN_DIAMETER)
     surface = find_surface(surveyed.frames, story.lives, risen, settings.free_surface_row)
-    if choice.on_trial and surface and surface.ends_any(story.lives):
+    if choice.on_trial and surface and surface.hides_any(story.lives):
         # A threshold cannot tell a bubble from the waves that it touches.
         return again(replace(settings, up=view.up, segmenter="learned"))
     story = end_at_surface(story, surface)

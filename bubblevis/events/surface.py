@@ -33,10 +33,10 @@ class Surface:
     trough: float  # the lowest row that its waves stir
     course: Floats | None  # (frames, 2): its median row and its highest crest, if it was followed
 
-    def ends_any(self, lives: list[Life]) -> bool:
-        """Tell whether a bubble is last seen on the heater with its top among the waves."""
-        ended = (life for life in lives if life.fate not in ("departed", "still_there"))
-        return any(life.rows["top"][-1] < self.trough for life in ended)
+    def hides_any(self, lives: list[Life]) -> bool:
+        """Tell whether a bubble on the heater is lost, or seems to merge, among the waves."""
+        lost = (life for life in lives if life.fate in ("lost", "merged"))
+        return any(life.rows["top"][-1] < self.trough for life in lost)
 
 
 def find_surface(

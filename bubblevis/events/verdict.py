@@ -74,7 +74,7 @@ class Evidence:
             sum(doubts),
             _unexplained(story.lives, real),
             any(np.ptp(track.rows["y"]) > track.rows["diameter"].max() for track in real),
-            bool(states[STATES.index("facing")] > states[STATES.index("attached")]),
+            bool(states[STATES.index("facing")] > states[STATES.index("attached")] + _WITNESSED),
         )
 
     @property

@@ -120,7 +120,9 @@ class _Faultless:
     def segment(self, frames: Frames, threads: int | None = None) -> Iterator[FrameOutlines]:
         for index in range(len(self._film)):
             drawn = [each[::2] for each in self._film.outlines(index)]
-            drawn = [_above(each, self._edge) for each in drawn if each[:, 1].min() < self._edge - 2]
+            drawn = [
+                _above(each, self._edge) for each in drawn if each[:, 1].min() < self._edge - 2
+            ]
             drawn = [each for each in drawn if np.ptp(each[:, 0]) > 4 and each[:, 1].min() > 0]
             covered = np.zeros((len(drawn), CORNERS // 2), bool)
             for one, other in permutations(range(len(drawn)), 2):
