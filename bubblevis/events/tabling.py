@@ -41,9 +41,9 @@ def bubble_table(lives: list[Life], outlines: Outlines, edge: EdgeError) -> pd.D
 
 
 def _proves_site(life: Life) -> bool:
-    """Tell whether a bubble departed, or was born and either ended in view or grew plainly."""
+    """Tell whether a bubble departed, or was born and then grew plainly, collapsed or burst."""
     grew = life.rows["diameter"].max() > _GROWN * life.rows["diameter"][0]
-    return life.fate == "departed" or (life.born and (life.fate != "still_there" or grew))
+    return life.fate == "departed" or (life.born and (grew or life.fate in ("collapsed", "burst")))
 
 
 def _slid_unseen(life: Life) -> float:

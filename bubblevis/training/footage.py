@@ -111,18 +111,15 @@ class _Faultless:
     name = "learned"
 
     def __init__(self, film: RandomFilm) -> None:
-        self._film, front = film, film.stage.front
-        # A plate in front of the heater hides what is under its edge.
-        self._edge = np.inf
-        if front is not None and film.stage.kind == "plate":
-            self._edge = float((np.median(front, axis=1) > 0.5).argmax())
+        self._film = film
 
     def segment(self, frames: Frames, threads: int | None = None) -> Iterator[FrameOutlines]:
+        stage, edge = self._film.stage, np.inf
+        if stage.front is not None and stage.kind == "plate":  # it hides what is under its edge
+            edge = float((np.median(stage.front, axis=1) > 0.5).argmax())
         for index in range(len(self._film)):
             drawn = [each[::2] for each in self._film.outlines(index)]
-            drawn = [
-                _above(each, self._edge) for each in drawn if each[:, 1].min() < self._edge - 2
-            ]
+            drawn = [_above(each, edge) for each in drawn if each[:, 1].min() < edge - 2]
             drawn = [each for each in drawn if np.ptp(each[:, 0]) > 4 and each[:, 1].min() > 0]
             covered = np.zeros((len(drawn), CORNERS // 2), bool)
             for one, other in permutations(range(len(drawn)), 2):
