@@ -37,10 +37,10 @@ _EXPLAINED = 0.6
 _GUESSING = 0.62
 #: A swell of a film is flatter than this, in height over width. A hemisphere has 0.5.
 _FLATTEST_BUBBLE = 0.46
-#: Vapour that covers this share of the picture, and mostly overlaps, is dense,
+#: Vapour that covers this share of the picture, and mostly overlaps, is dense.
 _CROWDED = 0.15
-#: unless under this share of its bubbles may be false or missing.
-_CROWD_DOUBT = 0.25
+#: There, and where no bubble travels, departures count only if under this share may be wrong.
+_MOST_DOUBT = 0.25
 #: Rising bubbles are counted this many of their diameters above the heater, where all are free.
 _COUNTING_HEIGHT = 1.5
 
@@ -116,13 +116,12 @@ def judge(
     guessing = moves and evidence.confidence < _GUESSING
     wrong = evidence.doubtful + evidence.unexplained
     followed = bool(story.lives) and evidence.whole >= wrong and not evidence.heater_faces_camera
+    sure = followed and wrong < _MOST_DOUBT * evidence.whole
+    followed &= sure or evidence.travelling or not (bubbles["fate"] == "departed").any()
     cover = vapour.table["area"].sum(dtype=np.float64) / ((len(vapour.starts) - 1) * area)
     tangled = cover > 0 and np.average(vapour.table["notches"] > 0, weights=vapour.table["area"])
-    if (motion.moving > _SEETHING and (missed or guessing)) or (
-        cover > _CROWDED
-        and tangled > 0.5
-        and not (followed and wrong < _CROWD_DOUBT * evidence.whole)
-    ):
+    crowded = cover > _CROWDED and tangled > 0.5 and not sure
+    if crowded or (motion.moving > _SEETHING and (missed or guessing)):
         return "dense"
     if steadiness < _UNRELATED or _too_brief(bubbles, story.lives):
         return "undersampled"

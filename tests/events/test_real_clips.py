@@ -2,6 +2,8 @@
 
 import pytest
 
+from bubblevis import analyze
+from tests.benchmarks.hidden_departures import FETCHED
 from tests.benchmarks.real_clips import MIRROR, counts
 
 
@@ -21,3 +23,9 @@ def needs(repository):
 def test_a_real_clip_has_its_departures_and_no_others(real_data, clip, departures):
     real_data("footage/real_sets.py")
     assert counts(clip) == (departures,) * 3
+
+
+@needs("hkustxsyz+Bubble_recognition")
+def test_doubtful_departures_do_not_count_where_no_bubble_travels(real_data):
+    real_data("footage/real_sets.py")
+    assert analyze(FETCHED["top_view 1"](), fps=1000).summary["departures"] is None
