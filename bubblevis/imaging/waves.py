@@ -25,7 +25,9 @@ Box = tuple[float, float, float, float]
 _SAMPLES, _LANES = 32, 48
 #: A lane shows an edge if its slope is this many times the noise, in three frames out of four.
 _PLAIN = 3.0
-#: And this share of the slope in the lanes that show it best.
+#: Compression takes the noise away, and leaves steps of one grey level, which have this slope.
+_GREY_LEVEL = 0.002
+#: An edge also needs this share of the slope in the lanes that show it best.
 _DIMMEST = 0.15
 #: A surface shows, and waves, in this share of the lanes. A round window hides the others.
 _SPANNED = 0.45
@@ -63,7 +65,8 @@ def find_waves(
     """
     picks = one_in_each_stretch(len(frames), _SAMPLES)
     slopes = np.stack([_slopes(frames[index], floor, reach) for index in picks])
-    noise = 1.05 * float(np.median(np.abs(np.diff(slopes, axis=0)))) + 1e-4
+    noise = 1.05 * float(np.median(np.abs(np.diff(slopes, axis=0))))
+    noise = max(noise, _GREY_LEVEL / _smoothing(reach))
     usual, per_column = np.median(slopes, axis=0), slopes.shape[2] / frames[0].shape[1]
     for own, index in zip(slopes, picks, strict=True):
         for left, top, right, bottom in bubbles(index):
@@ -82,6 +85,10 @@ def find_waves(
     return max(compress(found, parts), key=lambda each: each.edge)
 
 
+def _smoothing(reach: int) -> float:
+    return max(reach / 12, 0.8)
+
+
 def _slopes(frame: Frame, floor: int, reach: int) -> Image:
     """The slope of the light's logarithm down each lane, which an uneven lamp does not change."""
     lanes = max(min(_LANES, frame.shape[1] // 4), 1)
@@ -89,7 +96,7 @@ def _slopes(frame: Frame, floor: int, reach: int) -> Image:
         frame[:floor].astype(np.float32), (lanes, floor), interpolation=cv2.INTER_AREA
     )
     light = np.log(light + 0.3 * frame[::8, ::8].mean() + 1)
-    light = cv2.GaussianBlur(light, (1, 0), 0, sigmaY=max(reach / 12, 0.8))
+    light = cv2.GaussianBlur(light, (1, 0), 0, sigmaY=_smoothing(reach))
     return np.asarray(np.gradient(light, axis=0))
 
 

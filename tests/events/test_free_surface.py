@@ -62,6 +62,12 @@ def test_a_line_that_stands_or_shakes_is_no_surface(shake):
     assert find_waves(line(rows), lambda _: [], 110, 10, None) is None
 
 
+def test_a_step_of_one_grey_level_in_compressed_video_is_no_surface():
+    rows = 50 + 3 * np.sin(np.arange(200) / 12 + np.arange(60)[:, None] / 2)
+    frames = (200 + (np.arange(120)[:, None] > rows[:, None])).astype(np.uint8)
+    assert find_waves(frames, lambda _: [], 110, 10, None) is None
+
+
 @pytest.fixture(scope="module")
 def followed():
     """Two large bubbles under 28.7 mm of water, each with small ones after it."""
