@@ -43,6 +43,9 @@ NEAR = 8
 #: For each layer, the power of 2 of the steps that it looks back and on, and its neighbour.
 LAYERS = list(zip((0, 1, 2, 3, 4, 5, 1, 0), cycle((UNDER, OVER, BESIDE))))
 
+#: The sums are made for so many steps at a time, which fit in the processor's cache.
+_CACHED = 2048
+
 Weights = dict[str, Image]
 
 
@@ -75,17 +78,26 @@ def read(graph: Graph, weights: Weights) -> Records:
     double precision and then rounded.
     """
 
+    exact = {name: np.ascontiguousarray(each.T, np.float64) for name, each in weights.items()}
+
     def through(name: str, values: Floats) -> Floats:
-        mixed: Floats = values @ weights[f"{name}.weight"].T
-        mixed += weights[f"{name}.bias"]
+        mixed: Floats = values @ exact[f"{name}.weight"]
+        mixed += exact[f"{name}.bias"]
         return mixed
 
     def block(name: str, values: Floats) -> Floats:
         hidden = through(f"{name}.0", values)
         return through(f"{name}.2", np.maximum(hidden, 0, out=hidden))
 
-    features = np.hstack([graph.shapes, graph.pixels], dtype=np.float64)
-    state = np.pad(block("enter", features), ((0, 1), (0, 0)))
+    count = len(graph.rows)
+    parts = [slice(start, min(start + _CACHED, count)) for start in range(0, count, _CACHED)]
+    state, change = np.zeros((2, count + 1, len(exact["enter.2.bias"])))
+    for at in parts:
+        state[at] = block("enter", np.hstack([graph.shapes[at], graph.pixels[at]], dtype="f8"))
     for layer, steps in enumerate(looked_at(graph.edges)):
-        state[:-1] += block(f"layers.{layer}", state.take(steps, axis=0).reshape(len(steps), -1))
-    return block("leave", state[:-1]).round(4).astype(np.float32, "C").view(READING)[:, 0]
+        for at in parts:
+            mixed = state.take(steps[at], axis=0)
+            change[at] = block(f"layers.{layer}", mixed.reshape(len(mixed), -1))
+        state += change
+    readings = np.vstack([block("leave", state[at]).round(4) for at in parts], dtype=np.float32)
+    return readings.view(READING)[:, 0]
