@@ -72,8 +72,8 @@ def observe(
     source = surveyed.frames if masks is None else masks
     seen = choice.segmenter.bubbles_in(find_outlines(choice.segmenter, source, progress, threads))
     tracks = follow(seen.bubbles)
-    sources = {"background_frames": background_frames, "masks": masks}
-    again = partial(observe, frames, **sources, progress=progress, threads=threads)
+    again = partial(observe, frames, background_frames=background_frames, masks=masks)
+    again = partial(again, progress=progress, threads=threads)
     if settings.up is None and (up := view.edge_toward(*heading(tracks))) != view.up:
         return again(replace(settings, up=up))
 
@@ -83,7 +83,7 @@ def observe(
     surface = find_surface(surveyed.frames, story.lives, risen, settings.free_surface_row)
     if choice.on_trial and surface and surface.hides_any(story.lives):
         # A threshold cannot tell a bubble from the waves that it touches.
-        return again(replace(settings, up=view.up, segmenter="learned"))
+        return again(replace(settings, segmenter="learned"))
     story = end_at_surface(story, surface)
     story = replace(
         story,
