@@ -80,8 +80,8 @@ def _squared(still: Still, chance: Chance) -> Still:
     largest = float(np.ptp(still.outlines, axis=1).mean(axis=1).max(initial=0))
     zoom = chance.between(0.5, 0.75) if largest > LARGEST and chance.odds(0.7) else 1.0
     both = np.dstack([still.image, still.background])
-    both = cv2.resize(both, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_AREA)
-    pair = np.asarray(both, np.uint8)
+    reduced = cv2.resize(both, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_AREA)
+    pair = np.asarray(reduced, np.uint8)
     spare = np.subtract(pair.shape[:2], _SIDE).clip(0)
     top, left = round(spare[0] * chance.random() ** 0.4), chance.count(0, spare[1])
     pair = pair[top : top + _SIDE, left : left + _SIDE]
