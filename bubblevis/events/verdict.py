@@ -55,7 +55,7 @@ class Evidence:
     whole: int  # the bubbles that were followed from the heater until they left, collapsed or burst
     doubtful: float  # the departures that the probabilities expect to be false or missing
     unexplained: float  # the bubbles that rise above the heater, beyond the departures
-    travelling: bool  # whether any bubble goes further than its diameter
+    travelling: bool  # whether any bubble goes further than its diameter, or to the free surface
     heater_faces_camera: bool
 
     @classmethod
@@ -73,7 +73,7 @@ class Evidence:
             sum(len(life.stay) >= _WITNESSED for life in ended),
             sum(doubts),
             _unexplained(story.lives, real),
-            any(np.ptp(track.rows["y"]) > track.rows["diameter"].max() for track in real),
+            any(t.surfaced or np.ptp(t.rows["y"]) > t.rows["diameter"].max() for t in real),
             bool(states[STATES.index("facing")] > states[STATES.index("attached")] + _WITNESSED),
         )
 
