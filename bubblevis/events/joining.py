@@ -6,7 +6,7 @@ import math
 from bisect import bisect_left
 
 from bubblevis.events.lives import Life
-from bubblevis.tracking.linking import LONGEST_GAP, USUAL_TRANSIT
+from bubblevis.tracking.linking import longest_gap
 
 #: Two pieces are of one bubble if their places, in diameters, and the logarithms of their sizes
 #: differ by less than this together.
@@ -19,7 +19,7 @@ def joined(lives: list[Life], transit: float) -> list[Life]:
     ``lives`` are in the order in which they ended. A piece is ``lost``, or seems to burst.
     """
     pieces = [life for life in lives if life.fate in ("lost", "burst")]
-    longest, taken = max(LONGEST_GAP * transit, USUAL_TRANSIT), set[Life]()
+    longest, taken = longest_gap(transit), set[Life]()
     for life in (life for life in lives if not life.born):
         start = life.rows["frame"][0]
         first, stop = (

@@ -27,7 +27,7 @@ _MOST_MISSED = 2
 #: A speed is a mean over this many frames.
 _MEMORY = 4
 #: A gap lasts up to this many transits: the time that one bubble takes to pass behind another.
-LONGEST_GAP = 2.0
+_LONGEST_GAP = 2.0
 #: The transit, in frames, that is assumed if nothing rises. A gap may always last this long.
 USUAL_TRANSIT = 12.0
 
@@ -131,6 +131,11 @@ def transits(table: Records, order: Ints, starts: Ints) -> tuple[Floats, Floats]
     return found[0, :count], found[1, :count]
 
 
+def longest_gap(transit: float) -> float:
+    """Return the frames for which a bubble may be out of sight and still be the same one."""
+    return max(_LONGEST_GAP * transit, USUAL_TRANSIT)
+
+
 def close_gaps(table: Records, order: Ints, starts: Ints, transit: float) -> Ints:
     """Return, for each tracklet, the one that it goes on as; -1 for none.
 
@@ -140,8 +145,7 @@ def close_gaps(table: Records, order: Ints, starts: Ints, transit: float) -> Int
     from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
     following = np.full(len(starts) - 1, -1)
-    longest = max(LONGEST_GAP * transit, USUAL_TRANSIT)
-    ends, beginnings, costs = _gaps(table, order, starts, longest).reshape(-1, 3).T
+    ends, beginnings, costs = _gaps(table, order, starts, longest_gap(transit)).reshape(-1, 3).T
     if not len(costs):
         return following
     (ends, rows), (beginnings, columns) = (
