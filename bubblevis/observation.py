@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import NDArray
 
 #: How a bubble's stay on the heater ended.
@@ -23,6 +24,7 @@ FLAGS = {
     "inconsistent": "Its outline on leaving has another size, or its site was not yet free.",
     "slid": "It left more than its own diameter from where it was born.",
     "added": "A person added it in review.",
+    "guessed": "It was added in review with no outline: its diameter is its site's usual one.",
     "corrected": "A person changed its frame, outline, site or fate in review.",
     "after_gap": "It was marked by hand, and the one before it may not have been: no period.",
     "small": "It is under 5 px across, so its size is poorly resolved.",
@@ -57,10 +59,12 @@ BUBBLE_COLUMNS = {
     "flags": "str",
 }
 
-#: A row is a departure that may have happened, but is not likely enough to count.
+#: A row is a departure that the model saw but that does not count: it is unlikely, or withheld.
+#: Only one that is withheld has a birth.
 CANDIDATE_COLUMNS = {
     "frame": "int64",
     **dict.fromkeys(["x_px", "y_px", "diameter_px", "probability"], "float64"),
+    **dict.fromkeys(["birth_frame", "birth_x_px", "birth_y_px", "site"], "float64"),
 }
 
 #: A row is one outline in one frame; rows are in frame order.
@@ -100,6 +104,43 @@ class Polygons:
         return self.points[self.offsets[row] : self.offsets[row + 1]]
 
 
+#: A cell of a miniature is this times the square root of its change, as a share of white.
+FULL_CHANGE = 24
+
+
+class Packed(Protocol):
+    """The frames of a miniature, compressed one by one."""
+
+    def __len__(self) -> int: ...
+
+    def __getitem__(self, index: int, /) -> bytes: ...
+
+
+@dataclass(frozen=True)
+class Miniature:
+    """How much each frame differs from the background: upright, in cells of ``cell`` pixels a side.
+
+    Kymographs are cut from it, so they need neither the outlines nor the recording.
+    """
+
+    cell: int
+    shape: tuple[int, int]
+    packed: Packed = field(repr=False)
+    first: int = 0  # the recording's number of its first frame
+
+    @staticmethod
+    def pack(cells: NDArray[Any]) -> bytes:
+        return bytes(_CODEC.compress(cells.reshape(-1), asbytes=True))
+
+    def __getitem__(self, frame: int) -> NDArray[np.uint8]:
+        """Return the cells of a frame, row after row."""
+        size = self.shape[0] * self.shape[1]
+        return np.frombuffer(_CODEC.decompress(self.packed[frame - self.first], size), np.uint8)
+
+
+_CODEC = pa.Codec("lz4_raw")
+
+
 @dataclass(frozen=True)
 class Observation:
     """The tables above, with the picture of the empty scene and the estimates behind them."""
@@ -114,6 +155,7 @@ class Observation:
     estimates: dict[str, Any] = field(default_factory=dict)  # JSON values, keyed as in [vision]
     warnings: list[str] = field(default_factory=list)
     candidates: pd.DataFrame = field(default_factory=lambda: typed_table(CANDIDATE_COLUMNS))
+    miniature: Miniature | None = None  # none from below, by hand, or from an earlier release
 
     @property
     def span(self) -> range:
@@ -134,6 +176,7 @@ def placed(part: Observation, first: int, total: int) -> Observation:
         outlines=later(part.outlines, first),
         links=later(part.links, first),
         candidates=later(part.candidates, first),
+        miniature=part.miniature and replace(part.miniature, first=first),
         frames=frames,
         estimates=part.estimates | {"first_frame": first, "last_frame": first + count - 1},
     )

@@ -5,11 +5,12 @@ from __future__ import annotations
 import platform
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from importlib import metadata
 from typing import TYPE_CHECKING, Any
 
 from .. import __version__, bottom, measurements
+from ..audit.auditing import Audit, warnings_of
 from ..measurements.depth import with_depth
 from ..observation import later
 from ..results.model import Results
@@ -40,6 +41,8 @@ def derive(
     measured = automatic = _measure(observation, setup)
     final, notes, warnings = observation, None, [*setup.warnings, *observation.warnings]
     gauges: list[Gauge] = []
+    audit = Audit(observation)
+    misses, measure = audit.misses, partial(_measure, setup=setup)
     if corrections:
         from ..corrections import apply_corrections
 
@@ -51,13 +54,17 @@ def derive(
             recording=setup.inputs["recording"]["hash"],
         )
         final, gauges = corrected.observation, corrected.gauges
-        measured = _measure(final, setup, corrected.bursts, corrected.complete)
+        measure = partial(measure, bursts=corrected.bursts, complete=corrected.complete)
+        measured, misses = measure(final), misses[audit.settled_by(corrected._settled) < 0]
+        for first, last in corrected.complete:
+            misses = misses[~misses["frame"].between(first, last)]
         notes = {
             **corrected.summary,
             "automatic_departures": len(automatic.departures),
             "sentences": corrected.sentences,
         }
         warnings += corrected.warnings
+    warnings += warnings_of(misses, final, measured.summary, lambda each: measure(each).summary)
     warnings += measured.warnings
     camera = setup.rig.camera
     units: dict[str, Any] = {
@@ -102,6 +109,7 @@ def derive(
         automatic_departures=automatic.departures if corrections else None,
         _automatic=observation,
         _heat=setup.heat,
+        _misses=misses,
     )
     if setup.heat is not None:
         from .heat import join_heat

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
 from ..report.axes import Floats
-from ..wording.findings import Summary
+from ..wording.findings import Summary, is_withheld
 from ..wording.numbers import counted
 from .points import FLUX, PRESSURE, Points, varies
 
@@ -38,7 +39,7 @@ def rank_for_review(
 ) -> pd.DataFrame:
     """Return ``recording``, ``reasons`` and ``results``, the most urgent first."""
     found: dict[int, list[tuple[float, str]]] = defaultdict(list)
-    usual = Counter(_kind(text) for each in summaries for text in each.get("warnings", ()))
+    shared = {text: rows for texts, rows in repeated_warnings(summaries) for text in texts}
     for row, summary in enumerate(summaries):
         if not summary:
             found[row].append((_FAILED, f"Failed: {table['error'][row]}"))
@@ -46,7 +47,7 @@ def rank_for_review(
         verdict = summary.get("verdict", "measurable")
         if summary.get("measured_by") == "hand":
             found[row].append((_WARNED, "It was measured by hand."))
-        elif verdict not in ("measurable", "film"):
+        elif is_withheld(summary):
             found[row].append((_UNMEASURED, f"Its counts are withheld ({verdict})."))
         ends = {
             name: summary.get(f"{name.replace(' ', '_')}s") or 0
@@ -58,8 +59,10 @@ def rank_for_review(
             found[row].append((_FEW, f"It has only {counted(ends[usually], usually)}."))
         # A warning that most recordings share says little about any one of them.
         for text in summary["warnings"]:
-            if usual[_kind(text)] <= len(points.values) / 2:
+            if text not in shared:
                 found[row].append((_WARNED, text))
+            elif len(shared[text]) <= len(points.values) / 2 and not is_withheld(summary):
+                found[row].append((_WARNED, text.partition(". ")[0].removesuffix(".") + "."))
     for row, weight, text in _outliers(points):
         found[row].append((weight, text))
     rows = sorted(found, key=lambda row: (-sum(weight for weight, _ in found[row]), row))
@@ -69,9 +72,23 @@ def rank_for_review(
     return ranked
 
 
-def _kind(warning: str) -> str:
-    """The last words of a warning hold no counts or names."""
-    return "".join(letter for letter in warning[-40:] if not letter.isdigit())
+def repeated_warnings(summaries: Sequence[Summary]) -> list[tuple[list[str], list[int]]]:
+    """Return the texts and the rows of each warning that several runs have, the commonest first."""
+    kinds: dict[str, tuple[list[str], list[int]]] = defaultdict(lambda: ([], []))
+    for row, summary in enumerate(summaries):
+        names = [each["name"] for each in summary.get("inputs", {}).values() if each.get("name")]
+        for text in summary.get("warnings", ()):
+            texts, rows = kinds[kind_of(text, names)]
+            texts.append(text)
+            rows += [row] * (row not in rows[-1:])
+    return sorted((e for e in kinds.values() if len(e[1]) > 1), key=lambda each: -len(each[1]))
+
+
+def kind_of(warning: str, names: Sequence[str] = ()) -> str:
+    """Return a warning without these names, and without its numbers and paths."""
+    for name in names:
+        warning = warning.replace(name, "0")
+    return re.sub(r"(\S*[\d/\\]\S*( and others\.)?\s*)+", "0 ", warning)
 
 
 def _outliers(points: Points) -> Iterator[tuple[int, float, str]]:

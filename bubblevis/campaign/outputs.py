@@ -22,11 +22,10 @@ from ..results.summary import (
 )
 from ..results.tables import csv_bytes
 from ..wording.findings import Summary
-from ..wording.methods import of_campaign
 from .cache import results_hash
 from .own_settings import listed, read_own
 from .runs import RECORDINGS, Plan, Run
-from .table import campaign_table, pooled_departures, write_long_csv
+from .table import campaign_table, pooled_departures, withheld_rows, write_long_csv
 
 TABLE, REPORT = "campaign.csv", "report.html"
 _DEPARTURES, _WORKBOOK = "departures.csv", "campaign.xlsx"
@@ -126,7 +125,12 @@ def _write(
     warnings = [*plan.warnings, *points.warnings]
     write_figures(plan.out, drawn, key=key)
     facts = {"kind": KIND, "title": plan.title, "recordings": len(table), "failed": failed}
-    facts |= {"warnings": warnings, "key": key, "plan": saved}
+    facts |= {
+        "withheld": int(withheld_rows(table).sum()),
+        "warnings": warnings,
+        "key": key,
+        "plan": saved,
+    }
     with replacing(plan.out) as new:
         tables = {TABLE: table, "ranking.csv": laws.ranking, "fits.csv": laws.fits}
         for name, rows in tables.items():
@@ -143,7 +147,8 @@ def _write(
             departures,
             plan.conditions,
         )
-        methods = of_campaign([each for each in summaries if each])
-        page = render_campaign(plan.title, table, points, drawn, laws, to_review, warnings, methods)
+        page = render_campaign(
+            plan.title, table, points, drawn, laws, to_review, warnings, summaries
+        )
         (new / REPORT).write_bytes(page.encode())
         write_summary(new, facts | {"versions": {"bubblevis": __version__}})

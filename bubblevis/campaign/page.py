@@ -15,13 +15,19 @@ from ..report.pictures import data_address
 from ..report.svg import join, tag
 from ..results.figures import Drawn
 from ..results.folder import OWN_SETTINGS
+from ..wording.findings import Summary
+from ..wording.methods import of_campaign
 from ..wording.numbers import MISSING, counted, measured, number, percent
+from .attention import kind_of, repeated_warnings
 from .conditions import spelt
 from .laws import RankingAndFits
 from .points import FLUX, PRESSURE, Points, heading
+from .table import withheld_rows
 
-#: The page lists so many recordings to review, and so many models for each quantity.
-_MOST_TO_REVIEW, _BEST_MODELS = 15, 5
+#: The page lists so many reasons to review, and so many models for each quantity.
+_MOST_TO_REVIEW, _BEST_MODELS = 8, 5
+#: More recordings or warnings than these that are alike are given as one.
+_MOST_NAMED = 3
 _HEADLINE = {
     "q (kW/m²)": (FLUX, 1e-3),
     "ΔT (K)": ("superheat_k", 1.0),
@@ -41,10 +47,13 @@ def render_campaign(
     laws: RankingAndFits,
     to_review: pd.DataFrame,
     warnings: Sequence[str],
-    methods: str = "",
+    summaries: Sequence[Summary],
 ) -> str:
     """Return the page. Its figures are inside it; its links need the folder."""
-    failed = int((table["status"] == "failed").sum())
+    failed, withheld = int((table["status"] == "failed").sum()), withheld_rows(table).sum()
+    warnings, methods = _grouped(warnings), of_campaign([each for each in summaries if each])
+    if withheld:
+        warnings.insert(0, f"{withheld} of {len(table)} recordings give no counts of bubbles.")
     if failed:
         warnings = [f"{failed} of {len(table)} recordings failed, and are in no figure.", *warnings]
     heat = [each for each in drawn if each.figure.y.column in (FLUX, "htc_w_m2k")]
@@ -57,11 +66,13 @@ def render_campaign(
         _figures("pressure", "Bubbles against pressure", by_pressure),
         _ranking(laws.ranking),
         _fits(laws),
+        _repeated(table, summaries),
         _own_settings(table),
         _recordings(table, points),
         section("methods", "Methods", text=methods, figures=[]) if methods else None,
     ]
     facts = [counted(len(table), "recording")]
+    facts += [f"{withheld} withheld"] * bool(withheld)
     if table["departures"].notna().any():
         facts.append(counted(int(table["departures"].sum()), "departure"))
     return render_page(title, sections, kind="campaign", facts=facts, warnings=warnings)
@@ -83,11 +94,47 @@ def _links(rows: pd.DataFrame) -> list[str]:
 def _to_review(to_review: pd.DataFrame) -> Section | None:
     if to_review.empty:
         return None
-    shown = to_review[:_MOST_TO_REVIEW]
-    table = Table({"Recording": _links(shown), "Why": list(shown["reasons"])}, ["Recording", "Why"])
-    more = f" The workbook lists all {len(to_review)}." if len(to_review) > len(shown) else ""
+    alike = list(to_review.groupby("reasons", sort=False))
+    shown = {str(reasons): _named(rows) for reasons, rows in alike[:_MOST_TO_REVIEW]}
+    table = Table({"Recordings": [*shown.values()], "Why": [*shown]}, ["Recordings", "Why"])
+    more = f" The workbook lists all {len(to_review)}." if len(alike) > len(shown) else ""
     note = _note(f"The most urgent come first.{more} To correct one, run bubblevis review.")
     return Section("looks", "Needing a look", join([note, table.__html__()]))
+
+
+def _named(rows: pd.DataFrame) -> str:
+    """Link to some recordings. Many are folded away."""
+    links = Markup(", ").join(_links(rows))
+    if len(rows) <= _MOST_NAMED:
+        return links
+    return tag("details", tag("summary", counted(len(rows), "recording")), links)
+
+
+def _grouped(warnings: Sequence[str]) -> list[str]:
+    """Give the first of each kind, if there are many of it."""
+    kinds: dict[str, list[str]] = {}
+    for text in dict.fromkeys(warnings):
+        kinds.setdefault(kind_of(text), []).append(text)
+    return [
+        text
+        for first, *rest in kinds.values()
+        for text in (
+            [first, *rest]
+            if len(rest) < _MOST_NAMED - 1
+            else [f"{first} summary.json has {len(rest)} more warnings like this."]
+        )
+    ]
+
+
+def _repeated(table: pd.DataFrame, summaries: Sequence[Summary]) -> Section | None:
+    if not (found := repeated_warnings(summaries)):
+        return None
+    columns = {
+        "Recordings": [_named(table.iloc[rows]) for _, rows in found],
+        "Warning": [texts[0] for texts, _ in found],
+    }
+    note = _note("Each is given once, with the numbers and names of the first recording.")
+    return Section("repeated", "Repeated warnings", note + Table(columns, [*columns]).__html__())
 
 
 def _own_settings(table: pd.DataFrame) -> Section | None:
@@ -182,9 +229,10 @@ def _recordings(table: pd.DataFrame, points: Points) -> Section:
     for name in conditions:
         columns[heading(name)] = [MISSING if pd.isna(v) else spelt(v) for v in table[name]]
     regimes = table["measured_regime" if "measured_regime" in table else "regime"]
-    columns["Regime"] = list(
-        regimes.astype(object).fillna(table["status"].replace("ok", "log alone"))
-    )
+    verdicts = table["measured_verdict" if "measured_verdict" in table else "verdict"]
+    without = table["status"].replace("ok", "log alone").mask(verdicts.notna(), "by hand")
+    without = without.mask(withheld_rows(table), verdicts.map("withheld: {}".format))
+    columns["Regime"] = list(regimes.astype(object).fillna(without))
     columns["Departures"] = [MISSING if pd.isna(v) else spelt(v) for v in table["departures"]]
     if (popped := table.get("surface_bursts", table["departures"][:0])).any():
         columns["Surface bursts"] = [MISSING if pd.isna(v) else spelt(v) for v in popped]

@@ -22,6 +22,7 @@ from .outputs import check_outputs, claim_outputs, read_runs, write_outputs
 from .planning import make_plan
 from .revisiting import saved_plan
 from .runs import Plan, Run
+from .table import withheld_rows
 from .task import FAILED, Outcome
 
 if TYPE_CHECKING:
@@ -87,7 +88,10 @@ class Campaign:
         return as_html(repr(self).strip("<>"), (), self.warnings, table)
 
     def __repr__(self) -> str:
-        return f"<Campaign of {len(self.work)} recordings, {self.work.count(FAILED)} failed>"
+        withheld = f"{count} withheld, " if (count := withheld_rows(self.table).sum()) else ""
+        return (
+            f"<Campaign of {len(self.work)} recordings, {withheld}{self.work.count(FAILED)} failed>"
+        )
 
 
 class Watcher:

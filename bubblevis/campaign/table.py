@@ -63,6 +63,12 @@ def campaign_table(plan: Plan, errors: Sequence[str], summaries: Sequence[Summar
     return pd.DataFrame(columns)
 
 
+def withheld_rows(table: pd.DataFrame) -> pd.Series:
+    """Tell which rows of campaign.csv are of recordings that gave no counts."""
+    verdicts = table["measured_verdict" if "measured_verdict" in table else "verdict"]
+    return verdicts.notna() & table["departures"].isna()
+
+
 def pooled_departures(plan: Plan, summaries: Sequence[Summary]) -> pd.DataFrame:
     """Return every departure, after its recording's name and conditions."""
     from ..measurements.columns import DEPARTURE_COLUMNS

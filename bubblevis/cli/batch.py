@@ -58,6 +58,7 @@ def batch(
     from ..campaign.own_settings import listed
     from ..campaign.planning import make_plan
     from ..campaign.running import run_plan
+    from ..campaign.table import withheld_rows
     from .batch_progress import Display
 
     options = {"rig": rig, "log": log, "background": background, "masks": masks, "model": model}
@@ -70,7 +71,8 @@ def batch(
     with Display() as display:
         done = run_plan(plan, display, jobs=jobs, threads=threads, scheduler=scheduler)
     warn(text for text in done.warnings if text not in plan.warnings)
-    counts = Counter(done.work)
+    withheld = withheld_rows(done.table)
+    counts = Counter("withheld" if w else each for each, w in zip(done.work, withheld, strict=True))
     rows = [("Recordings", _tally(counts)), ("Table", plan.out / TABLE)]
     own = [("Own settings", f"{run.name}: {listed(run.own)}") for run in plan.runs if run.own]
     show_rows([*own, *rows, ("Report", plan.out / REPORT)])

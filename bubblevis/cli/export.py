@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -33,24 +35,24 @@ def export(
         Path | None, Option(metavar="FILE", help="Where the recording is, if it was moved.")
     ] = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace the file.")] = False,
+    kymograph: Annotated[
+        str | None,
+        Option(metavar="SITE", help="A kymograph: of a site, of the heater, or along X0,Y0,X1,Y1."),
+    ] = None,
 ) -> None:
-    """Write a film strip or an annotated video of a span of frames."""
-    from ..export import export_span
+    """Write a film strip, an annotated video or a kymograph of a span of frames."""
+    from ..errors import BubblevisError
+    from ..export import export_kymograph, export_span
     from .progress import progress_bar
 
+    write: Callable[..., Path] = partial(
+        export_span, bubble=bubble, box=box, step=step, play_fps=play_fps, outlines=outlines
+    )
+    if kymograph is not None:
+        if (bubble, box, step) != (None,) * 3:
+            raise BubblevisError("A kymograph takes no --bubble, --box or --step: leave them out.")
+        write = partial(export_kymograph, site=kymograph)
     with progress_bar("Exporting") as progress:
-        export_span(
-            results,
-            out,
-            first=first,
-            last=last,
-            bubble=bubble,
-            box=box,
-            step=step,
-            play_fps=play_fps,
-            outlines=outlines,
-            recording=recording,
-            overwrite=overwrite,
-            progress=progress,
-        )
+        span = {"first": first, "last": last}
+        write(results, out, **span, recording=recording, overwrite=overwrite, progress=progress)
     show_rows([("Written", out.absolute())])

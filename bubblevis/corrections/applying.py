@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from .._utils.arrays import Points
 from ..observation import OUTLINE_COLUMNS, Observation, Polygons, typed_table
 from . import edits as ed
 from .bubble_table import BubbleTable
@@ -54,6 +55,8 @@ class Corrected:
     #: What was corrected, for the report.
     sentences: list[str]
     warnings: list[str]
+    #: The (frame, x, y, diameter) of each possible miss that was added or dismissed.
+    _settled: Points = field(default_factory=lambda: np.zeros((0, 4)), repr=False)
 
 
 def apply_corrections(
@@ -91,6 +94,7 @@ def apply_corrections(
         summary,
         [*_changes(counts, table), *estimate_sentences(table)],
         [_warning(unmatched, ours)] if unmatched else [],
+        table.settled[1],
     )
 
 

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..measurements.sizes import RESOLVED_PX
 from ..observation import Observation
 from . import edits as ed
 from .bubble_rows import BubbleRows
 from .drawn import sizes
-from .track_edits import claim, edit_track
+from .track_edits import claim, edit_track, set_birth, take_over
+
+#: The standard uncertainty of a guessed diameter, as a share: about the scatter at one site.
+_GUESS = 0.25
 
 
 class BubbleTable(BubbleRows):
@@ -18,6 +22,7 @@ class BubbleTable(BubbleRows):
     def __init__(self, observation: Observation, edits: tuple[ed.Edit, ...] = ()) -> None:
         super().__init__(observation)
         self.gauges: list[ed.Gauge] = []
+        self.dismissed: list[ed.Event] = []
         self.reviewed = False
         self.bursts: tuple[tuple[int, int], ...] | None = None
         self.sample: list[int] = []
@@ -34,6 +39,10 @@ class BubbleTable(BubbleRows):
             made = self._edit_site(edit)
         elif isinstance(edit, ed.Add):
             made = self._add(edit)
+        elif isinstance(edit, ed.Confirm):
+            made = self._confirm(edit)
+        elif isinstance(edit, ed.Dismiss):  # another analysis need not offer it
+            made, self.dismissed = True, [*self.dismissed, edit.event]
         elif isinstance(edit, ed.TrackEdit):
             made = edit_track(self, edit)
         elif isinstance(edit, ed.MarkSite):
@@ -84,7 +93,7 @@ class BubbleTable(BubbleRows):
 
     def _redraw(self, row: int, frame: int, outline: ed.Outline) -> None:
         measured = sizes(outline, self._up)
-        flags = set(self.columns["flags"][row].split(";")) - {"", "cut", "small"}
+        flags = set(self.columns["flags"][row].split(";")) - {"", "cut", "small", "guessed"}
         flags |= {"small"} if measured["diameter_px"] < RESOLVED_PX else set()
         self._set(row, **measured, flags=";".join(sorted(flags)))
         self.drawn[row] = frame, outline
@@ -94,7 +103,7 @@ class BubbleTable(BubbleRows):
         self._set(row, site=site, birth_x_px=place.x_px, birth_y_px=place.y_px)
         self.moved.add(row)
 
-    def _add(self, edit: ed.Add) -> bool:
+    def _add(self, edit: ed.Add | ed.Confirm) -> bool:
         event = edit.event
         if event.frame not in self.frames:
             return False
@@ -119,6 +128,30 @@ class BubbleTable(BubbleRows):
             claim(self, row, outline)
         self.last_row = row
         return True
+
+    def _confirm(self, edit: ed.Confirm) -> bool:
+        if not self._add(edit):
+            return False
+        row, event = self.last_row, edit.event
+        if edit.guessed:
+            flags = {"guessed", *self.columns["flags"][row].split(";")} - {""}
+            error = dict.fromkeys(
+                ("diameter_px_u", "volume_diameter_px_u"), _GUESS * event.diameter_px
+            )
+            self._set(row, **error, flags=";".join(sorted(flags)))
+        if edit.birth is not None and np.isnan(self.columns["birth_frame"][row]):
+            set_birth(self, row, edit.birth)
+        outline = self.tracks.find(event.frame, event.x_px, event.y_px, event.diameter_px)
+        if outline is not None:
+            take_over(self, row, outline)
+        return True
+
+    @property
+    def settled(self) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
+        """The rows of the added departures; and their places, before those of dismissed ones."""
+        rows = np.setdiff1d(self.events, self.automatic)
+        others = [(e.frame, e.x_px, e.y_px, e.diameter_px) for e in self.dismissed]
+        return rows, np.vstack([self._entered[rows], np.reshape(others, (-1, 4))])
 
     def _mark_site(self, edit: ed.MarkSite) -> bool:
         if edit.frame in self.frames and self.find_site(edit.site) is None:

@@ -30,6 +30,8 @@ _MOST_CORNERS = 200
 _GROWN = 0.75
 #: So does one that begins lower than this share of its width. A hemisphere has 0.5.
 _DOME = 0.6
+#: A foot that the audit gives belongs to a site within this share of the bubble's diameter.
+_SAME_SITE = 0.15
 #: Rounds of k-means that split a site. Two clusters settle in fewer.
 _SPLIT_ROUNDS = 10
 
@@ -79,23 +81,24 @@ class Editor:
 
     def add(self, frame: int, points: ArrayLike) -> int:
         """Add a missed departure by its outline in its first free frame, and return its row."""
-        self._check_frame(frame)
-        outline = checked_outline(points)
-        x, y, diameter = centre_and_diameter(outline)
-        columns = self.table.columns
-        same = ~self.table.gone & (columns["fate"] == "departed") & (columns["frame"] == frame)
-        if np.any(
-            same & (np.hypot(columns["x_px"] - x, columns["y_px"] - y) < SAME_CENTRE * diameter)
-        ):
-            raise BubblevisError(
-                "That departure is counted already. To change its outline, redraw it."
-            )
-        site, event = (
-            self._origin(frame, x, y, diameter),
-            self.table.event_at(frame, x, y, diameter),
-        )
+        event = self._new_event(frame, outline := checked_outline(points))
+        site = self._origin(frame, *centre_and_diameter(outline))
         self._make(ed.Add(event=event, outline=outline, site=site))
         return self.table.last_row
+
+    def confirm(
+        self, frame: int, points: ArrayLike, foot: ed.Point, birth: float, *, guessed: bool
+    ) -> int:
+        """Add a departure that the audit offered, and return its row. ``birth`` may be NaN."""
+        event = self._new_event(frame, outline := checked_outline(points))
+        site = self._site_near(*foot, _SAME_SITE * event.diameter_px)
+        born = int(birth) if birth < frame else None
+        self._make(ed.Confirm(event=event, outline=outline, site=site, birth=born, guessed=guessed))
+        return self.table.last_row
+
+    def dismiss(self, frame: int, x: float, y: float, diameter: float) -> None:
+        """Say that no departure was missed here."""
+        self._make(ed.Dismiss(event=self.table.event_at(frame, x, y, diameter)))
 
     def move(self, row: int, x: float, y: float, reach: float) -> None:
         """Give a departure to the site within ``reach`` of a point, or to a new one there."""
@@ -205,6 +208,17 @@ class Editor:
         with suppress(OSError):
             return (self.folder / CORRECTIONS).read_bytes()
         return None
+
+    def _new_event(self, frame: int, outline: ed.Outline) -> ed.Event:
+        self._check_frame(frame)
+        (x, y, diameter), columns = centre_and_diameter(outline), self.table.columns
+        same = ~self.table.gone & (columns["fate"] == "departed") & (columns["frame"] == frame)
+        near = np.hypot(columns["x_px"] - x, columns["y_px"] - y) < SAME_CENTRE * diameter
+        if np.any(same & near):
+            raise BubblevisError(
+                "That departure is counted already. To change its outline, redraw it."
+            )
+        return self.table.event_at(frame, x, y, diameter)
 
     def _origin(self, frame: int, x: float, y: float, diameter: float) -> ed.Place | None:
         """The site that a bubble came from: one by its foot, or a new one if it stood there."""

@@ -96,6 +96,33 @@ class Add(Record):
         return f"add {self.event}"
 
 
+class Confirm(Record):
+    """A possible miss that the audit offered is real. It is added, with the birth if that was seen.
+
+    Its outline is ``guessed`` if none was found there, so that it is a circle of the usual size.
+    """
+
+    kind: Literal["confirm"] = "confirm"
+    event: Event
+    outline: Outline
+    site: Place
+    birth: Frame | None
+    guessed: bool
+
+    def __str__(self) -> str:
+        return f"add {self.event}"
+
+
+class Dismiss(Record):
+    """A possible miss that the audit offered is none."""
+
+    kind: Literal["dismiss"] = "dismiss"
+    event: Event
+
+    def __str__(self) -> str:
+        return f"dismiss {self.event}"
+
+
 class Move(Record):
     """The bubble came from the site at this place, which is a new one if there is none."""
 
@@ -325,7 +352,8 @@ SiteEdit = MergeSites | SplitSite | IgnoreSite
 TrackEdit = Trace | Mend | Cut | Join | Erase | Birth
 #: The kinds that format 1 of the file has.
 FirstEdit = EventEdit | SiteEdit | Add | SetBursts | Sample
-Edit = Annotated[
-    FirstEdit | TrackEdit | MarkSite | Complete | Search | Gauge | EraseGauge | Reviewed,
-    Field(discriminator="kind"),
-]
+#: Those that format 2 adds.
+SecondEdit = TrackEdit | MarkSite | Complete | Search | Gauge | EraseGauge | Reviewed
+#: Those that format 3 adds.
+ThirdEdit = Confirm | Dismiss
+Edit = Annotated[FirstEdit | SecondEdit | ThirdEdit, Field(discriminator="kind")]

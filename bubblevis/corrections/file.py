@@ -11,10 +11,10 @@ from pydantic import ValidationError
 
 from .._utils.saving import replacing_file
 from ..errors import BubblevisError
-from .edits import Add, Edit, FirstEdit, Record
+from .edits import Add, Edit, FirstEdit, Record, ThirdEdit
 
 CORRECTIONS = "corrections.json"
-_FORMAT, _VERSION = "bubblevis-corrections", 2
+_FORMAT, _VERSION = "bubblevis-corrections", 3
 #: Some 500,000 outlines that were followed by hand.
 _MAX_BYTES = 256 * 2**20
 
@@ -55,7 +55,7 @@ def read_corrections(folder: str | os.PathLike[str]) -> Corrections:
         raise BubblevisError(f"{path} is damaged ({str(error)[:80]}): {cure}") from error
     if not isinstance(content, dict) or content.pop("format", None) != _FORMAT:
         raise BubblevisError(f"{path} does not hold bubblevis corrections: move it away.")
-    if (version := content.pop("format_version", None)) not in (1, _VERSION):
+    if (version := content.pop("format_version", None)) not in range(1, _VERSION + 1):
         raise BubblevisError(
             f"{path} is of format {str(version)[:20]}, and this bubblevis reads up to format "
             f"{_VERSION}: update bubblevis."
@@ -70,7 +70,7 @@ def read_corrections(folder: str | os.PathLike[str]) -> Corrections:
 
 def write_corrections(folder: Path, corrections: Corrections) -> None:
     """Replace the file whole or not at all. An edit is a line, so that it compares well."""
-    version = 1 if all(map(_is_of_format_1, corrections.edits)) else _VERSION
+    version = max(map(_format_of, corrections.edits), default=1)
     head = {"format": _FORMAT, "format_version": version, "recording": corrections.recording}
     lines = ",\n".join(edit.model_dump_json() for edit in corrections.edits)
     text = f'{json.dumps(head)[:-1]}, "edits": [\n{lines}\n]}}\n'
@@ -81,6 +81,8 @@ def write_corrections(folder: Path, corrections: Corrections) -> None:
         stream.write(text.encode("utf-8"))
 
 
-def _is_of_format_1(edit: Edit) -> bool:
-    """A file with only such edits stays open to a colleague who has the first release."""
-    return isinstance(edit, FirstEdit) and not (isinstance(edit, Add) and edit.site is None)
+def _format_of(edit: Edit) -> int:
+    """A file takes the oldest format that it can, for a colleague who has an earlier release."""
+    if isinstance(edit, FirstEdit) and not (isinstance(edit, Add) and edit.site is None):
+        return 1
+    return 3 if isinstance(edit, ThirdEdit) else 2

@@ -46,6 +46,19 @@ def claim(table: BubbleRows, row: int, outline: int) -> None:
         set_birth(table, row, birth)
 
 
+def take_over(table: BubbleRows, row: int, outline: int) -> None:
+    """Give a bubble the outlines from its birth on, if one that left before has claimed them."""
+    owner, birth = table.owner_of(outline), table.columns["birth_frame"][row]
+    if (
+        owner is not None
+        and table.marks[owner] == "added"
+        and table.columns["frame"][owner] <= birth
+    ):
+        theirs = table.tracks.of_bubble(table.columns["bubble"][owner])
+        later = theirs[table.tracks.columns["frame"][theirs] >= birth]
+        table.tracks.set(later, bubble=table.columns["bubble"][row])
+
+
 def set_birth(table: BubbleRows, row: int, frame: float) -> None:
     """Set the frame of a bubble's birth; NaN if it was not seen. Earlier outlines are not its."""
     if frame >= table.columns["frame"][row]:

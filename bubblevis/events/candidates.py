@@ -17,10 +17,10 @@ from bubblevis.events.model import NEAR, STATES, lag_unit
 
 #: A departure counts from this probability.
 COUNTED = 0.5
-#: A candidate is kept, for the review, from this one.
-OFFERED = 0.1
+#: A candidate is kept, for the audit, from this one.
+OFFERED = 0.02
 #: A step that is less likely than this to be the first free one makes no candidate.
-_FAINT = OFFERED / NEAR
+_FAINT = 0.1 / NEAR
 #: A bubble is plainly on the heater so many steps before it leaves, and plainly gone so many after.
 _FAR = 3 * NEAR
 #: It is tied again if the probability that it has gone falls by this much.

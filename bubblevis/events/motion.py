@@ -12,7 +12,9 @@ from bubblevis._utils.arrays import Frame, Records
 from bubblevis.imaging.sampling import GOLDEN, scattered
 from bubblevis.imaging.spread import lamp_gain
 from bubblevis.segmentation.learned.encoding import white_level
-from bubblevis.segmentation.outlines import LIKELY, Outlines
+from bubblevis.segmentation.learned.model import quick_model
+from bubblevis.segmentation.learned.segmenter import standing_in
+from bubblevis.segmentation.outlines import LIKELY, WELL_DRAWN, Outlines
 from bubblevis.segmentation.survey import Survey
 
 #: So many pairs of frames are compared, at about this many pixels a side.
@@ -27,16 +29,19 @@ _NOISIEST = 0.02
 _REACH = 3
 #: Outlines are compared with those of the next frame in so many frames.
 _STEPS = 40
+#: A background is searched for bubbles at about this many pixels a side.
+_STANDING_SIDE = 256
 #: If distant frames are as alike as this, the outlines do not change.
 _UNCHANGING = 0.9
 
 
 @dataclass(frozen=True)
 class Motion:
-    """Both are shares from 0 to 1. The default is for a picture that was not looked at."""
+    """All are shares from 0 to 1. The default is for a picture that was not looked at."""
 
     moving: float = 0.0  # of the watched picture
     explained: float = 1.0  # of the change, that which lies in or near an outline
+    standing: float = 0.0  # of the vapour, that which has gone into the background
 
 
 def measure_motion(surveyed: Survey, outlines: Outlines, waves: float) -> Motion:
@@ -59,18 +64,36 @@ def measure_motion(surveyed: Survey, outlines: Outlines, waves: float) -> Motion
         white = white_level(one)
         least = _NOISES * np.minimum(noise, _NOISIEST * white) + _FAINTEST * white
         moved = (np.abs(one - other) - least).clip(0) * watched
-        drawn = np.zeros(moved.shape, np.uint8)
-        for row in (*_rows(outlines, first), *_rows(outlines, first + lag)):
-            corners = outlines.points[row["start"] :][: row["count"]] / step
-            cv2.fillPoly(drawn, [corners.round().astype(np.int32)], (1,))
         moved *= cv2.morphologyEx((moved > 0).astype(np.uint8), cv2.MORPH_OPEN, np.ones((2, 2)))
-        drawn, stirred = cv2.dilate(drawn, near), slice(max(round(waves / step), 0))
+        drawn = cv2.dilate(_drawn(outlines, [first, first + lag], step, moved.shape), near)
+        stirred = slice(max(round(waves / step), 0))
         moved[stirred] *= drawn[stirred]
         moving, change = moving + int(np.count_nonzero(moved)), change + float(moved.sum())
         explained += float((moved * drawn).sum())
     return Motion(
         moving / max(int(watched.sum()) * len(pairs), 1), explained / change if change else 1.0
     )
+
+
+def standing_share(surveyed: Survey, outlines: Outlines) -> float:
+    """Return the share of the vapour that a threshold misses, since its background holds it."""
+    background, count = surveyed.optics.background, len(surveyed.view)
+    step = max(round(max(background.shape) / _STANDING_SIDE), 1)
+    reduced = np.asarray(cv2.blur(background, (step, step))[::step, ::step], np.float32)
+    standing = standing_in(quick_model(), reduced, WELL_DRAWN)
+    standing &= surveyed.optics.watched[::step, ::step]
+    drawn = [_drawn(outlines, [k], step, standing.shape) for k in scattered(count, _STEPS)]
+    missed = sum(int(np.count_nonzero(standing > each)) for each in drawn)
+    return missed / max(missed + int(np.sum(drawn)), 1)
+
+
+def _drawn(outlines: Outlines, frames: list[int], step: int, shape: tuple[int, ...]) -> Frame:
+    """Fill in the outlines of some frames, in a picture that is reduced by ``step``."""
+    drawn = np.zeros(shape, np.uint8)
+    for row in (row for frame in frames for row in _rows(outlines, frame)):
+        corners = outlines.points[row["start"] :][: row["count"]] / step
+        cv2.fillPoly(drawn, [corners.round().astype(np.int32)], (1,))
+    return drawn
 
 
 def continuity(outlines: Outlines, surface: float = -np.inf) -> float | None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -21,7 +22,7 @@ from bubblevis.events.listing import (
 )
 from bubblevis.events.lives import Life
 from bubblevis.events.model import STATES
-from bubblevis.events.motion import Motion, measure_motion
+from bubblevis.events.motion import Motion, measure_motion, standing_share
 from bubblevis.events.reading import Story, read_tracks
 from bubblevis.events.surface import Surface, end_at_surface, find_surface
 from bubblevis.events.tabling import bubble_table, candidate_table
@@ -29,6 +30,7 @@ from bubblevis.events.verdict import Evidence, judge
 from bubblevis.events.wall import Wall, cut_at_feet, cut_at_wall, wall_under
 from bubblevis.events.warnings import warnings_about
 from bubblevis.imaging.frames import Frames, Progress
+from bubblevis.imaging.miniature import Reducer, Tapped
 from bubblevis.imaging.settings import BEYOND_MEASURING, MIN_DIAMETER, VisionSettings
 from bubblevis.observation import (
     FRAME_COLUMNS,
@@ -69,7 +71,10 @@ def observe(
         choice = choose_segmenter(surveyed, settings)
     else:
         choice = Choice(MaskSegmenter(view, optics.watched, settings.least_followed_px))
-    source = surveyed.frames if masks is None else masks
+    thresholded = choice.segmenter.name != "learned"
+    background = optics.background if thresholded else surveyed.usual
+    tapped = Tapped(Reducer(surveyed.frames, background, optics.noise, optics.watched))
+    source = tapped if masks is None else masks
     seen = choice.segmenter.bubbles_in(find_outlines(choice.segmenter, source, progress, threads))
     tracks = follow(seen.bubbles)
     again = partial(observe, frames, background_frames=background_frames, masks=masks)
@@ -94,11 +99,15 @@ def observe(
     bubbles, real = bubble_table(story.lives, seen.bubbles, choice.edge), _real_tracks(story, least)
     level, trough = (surface.row, surface.trough) if surface else (-np.inf, 0)
     motion = measure_motion(surveyed, seen.vapour, trough) if masks is None else Motion()
+    if thresholded and masks is None and background_frames is None:
+        motion = replace(motion, standing=standing_share(surveyed, seen.vapour))
     evidence = Evidence.of(story, real, seen.vapour, motion, level)
     verdict = settings.verdict or judge(bubbles, story, seen.vapour, evidence, area)
 
-    if withheld := verdict in BEYOND_MEASURING:  # what looked like lives on a heater were not
-        story, bubbles = replace(story, lives=[], candidates=[]), bubbles[:0].copy()
+    withheld = verdict in BEYOND_MEASURING
+    candidates = candidate_table(story.candidates, bubbles[: None if withheld else 0])
+    if withheld:  # what looked like lives on a heater may not have been
+        story, bubbles = replace(story, lives=[]), bubbles[:0].copy()
     sites = bubbles.query("site > 0").groupby("site")[["birth_x_px", "birth_y_px"]].median().values
     wall = wall_under(sites, optics.background) if given is None else Wall(given, "given")
     cut_at_wall(story.lives, seen.bubbles, wall)
@@ -113,15 +122,13 @@ def observe(
         vapour = covered_by(seen.bubbles, rows["row"], view.shape)
     vapour *= 1 / area if evidence.outlines_hold else np.nan
 
-    candidates = candidate_table(story.candidates)
-    for table, stem in ((bubbles, ""), (bubbles, "birth_"), (candidates, "")):
+    for table, stem in product((bubbles, candidates), ("", "birth_")):
         pair = [f"{stem}x_px", f"{stem}y_px"]
         table[pair] = view.points_as_filmed(table[pair].to_numpy())
     clear = rows["plain"] & (verdict != "unrecognised" and evidence.outlines_are_sure)
     shifts = surveyed.shifts if masks is None else None
     outlines = outline_table(rows, clear, story.lives, view, shifts)
     polygons = polygons_at(seen.bubbles, rows["row"])
-    thresholded = choice.segmenter.name != "learned"
     return Observation(
         bubbles=bubbles,
         candidates=candidates,
@@ -129,7 +136,8 @@ def observe(
         polygons=polygons_as_filmed(polygons, rows["frame"], view, shifts),
         links=_links(real),
         frames=_frames(outlines, vapour, surface),
-        background=view.image_as_filmed(optics.background if thresholded else surveyed.usual),
+        background=view.image_as_filmed(background),
+        miniature=tapped.miniature(),
         wall=view.points_as_filmed(wall.profile),
         estimates={
             "segmenter": choice.segmenter.name,
@@ -138,6 +146,7 @@ def observe(
             "verdict": verdict,
             **evidence.estimates(),
             "min_diameter_px": least,
+            "transit_frames": round(story.transit, 1),
             "free_surface_row": round(surface.row, 1) if surface else None,
             "wall_source": wall.source,
             "flicker": round(float(seen.vapour.gains.std()), 4),

@@ -53,10 +53,13 @@ def _slid_unseen(life: Life) -> float:
     return size / 2 if sliding else 0.0
 
 
-def candidate_table(candidates: list[Candidate]) -> pd.DataFrame:
-    """Return a row of CANDIDATE_COLUMNS for each, in frame order."""
+def candidate_table(candidates: list[Candidate], withheld: pd.DataFrame) -> pd.DataFrame:
+    """Return CANDIDATE_COLUMNS in frame order, with the departures among ``withheld`` bubbles."""
     rows = [(c.frame, c.row["x"], c.row["y"], c.row["diameter"], c.probability) for c in candidates]
-    return typed_table(CANDIDATE_COLUMNS, sorted(rows))
+    unlikely = [dict(zip(CANDIDATE_COLUMNS, row, strict=False)) for row in rows]
+    left = withheld[withheld["fate"] == "departed"].to_dict("records")
+    table = typed_table(CANDIDATE_COLUMNS, [*unlikely, *left])
+    return table.sort_values(["frame", "x_px"], ignore_index=True)
 
 
 def _flag_merges(lives: list[Life]) -> None:

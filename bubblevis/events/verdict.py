@@ -33,6 +33,8 @@ _SEETHING = 0.1
 _MISSED = 0.3
 #: They give the vapour fraction if they explain this share. A mirror image takes up to a third.
 _EXPLAINED = 0.6
+#: They do not if this share of the vapour has gone into the background.
+_STANDING = 0.1
 #: Below this mean confidence the network is guessing.
 _GUESSING = 0.62
 #: A swell of a film is flatter than this, in height over width. A hemisphere has 0.5.
@@ -90,9 +92,13 @@ class Evidence:
         return self.confidence >= WELL_DRAWN
 
     @property
+    def background_is_empty(self) -> bool:
+        return self.motion.standing < _STANDING
+
+    @property
     def outlines_hold(self) -> bool:
         """Whether the outlines are bubbles, and about all of them."""
-        return self.motion_is_explained and self.outlines_are_sure
+        return self.motion_is_explained and self.outlines_are_sure and self.background_is_empty
 
     def estimates(self) -> dict[str, Any]:
         """The figures, for the summary."""

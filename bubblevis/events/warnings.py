@@ -102,6 +102,11 @@ def _about_outlines(outlines: Outlines, evidence: Evidence) -> Iterator[str]:
         )
     elif not evidence.outlines_are_sure:
         yield f"The network is unsure of its outlines ({evidence.confidence:.2f} of 1), {check}"
+    elif not evidence.background_is_empty:
+        yield (
+            f"Bubbles that stand in most frames have gone into the background, {check} Give "
+            '--background, or set [vision] segmenter = "learned".'
+        )
     if full := int((np.diff(outlines.starts) >= MAX_OUTLINES).sum()):
         yield (
             f"{full} of {len(outlines.starts) - 1} frames hold more than {MAX_OUTLINES} bubbles or "

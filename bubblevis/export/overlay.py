@@ -17,6 +17,7 @@ COLOURS = {
     "attached": (230, 159, 0),
     "departed": (86, 180, 233),
     "other": (204, 121, 167),  # vapour that is no counted bubble
+    "proposed": (255, 60, 255),  # for a possible miss
 }
 #: A bubble's box reaches this many diameters from its centre, and at least so many pixels.
 _AROUND, _LEAST_PX = 1.25, 16
@@ -34,6 +35,14 @@ class Overlay(Outlines):
     def state(self, row: int) -> str:
         """Return the key of an outline's colour."""
         return "attached" if self.attached[row] else "departed" if self.bubble[row] else "other"
+
+    def drawn(
+        self, frame: int, bubble: int | None = None, proposed: NDArray[Any] | None = None
+    ) -> list[tuple[NDArray[Any], tuple[int, int, int]]]:
+        """Return a frame's outlines, or one bubble's, each with its colour."""
+        rows = self.rows(frame, frame, bubble).tolist()
+        own = [(self.polygons[row], COLOURS[self.state(row)]) for row in rows]
+        return own if proposed is None else [*own, (proposed, COLOURS["proposed"])]
 
     def under(self, frame: int, x: float, y: float) -> int | None:
         """Return the row of the smallest outline round a point, if there is one."""

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont
 
 from ..report.pictures import Box
-from .overlay import COLOURS, Overlay, crop
+from .overlay import Overlay, crop
 
 Picture = NDArray[np.uint8]
 
@@ -32,8 +32,10 @@ class Painter:
     #: If not 0, only this bubble is outlined.
     bubble: int = 0
 
-    def paint(self, image: NDArray[Any], frame: int) -> Picture:
-        """Return the box as RGB, with its outlines."""
+    def paint(
+        self, image: NDArray[Any], frame: int, proposed: NDArray[Any] | None = None
+    ) -> Picture:
+        """Return the box as RGB, with its outlines and one that is only ``proposed``."""
         low, high = self.levels
         grey = ((crop(image, self.box) - np.float32(low)) * (255 / (high - low))).clip(0, 255)
         size = [max(round(side * self.zoom), 1) for side in grey.shape[::-1]]
@@ -42,10 +44,9 @@ class Painter:
         picture: Any = cv2.cvtColor(sized, cv2.COLOR_GRAY2RGB)
         if self.overlay is not None:
             width = max(2 if self.bubble or self.zoom >= 2 else 1, round(min(size) / 350))
-            for row in self.overlay.rows(frame, frame, self.bubble or None).tolist():
-                points = (self.overlay.polygons[row] - self.box[:2] + 0.5) * self.zoom - 0.5
+            for polygon, colour in self.overlay.drawn(frame, self.bubble or None, proposed):
+                points = (polygon - self.box[:2] + 0.5) * self.zoom - 0.5
                 corners = np.round(points * 2**_SHIFT).astype(np.int32)
-                colour = COLOURS[self.overlay.state(row)]
                 cv2.polylines(picture, [corners], True, colour, width, cv2.LINE_AA, _SHIFT)
         return np.asarray(picture, np.uint8)
 

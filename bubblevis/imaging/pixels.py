@@ -32,6 +32,9 @@ def _wrap(stored: NDArray[np.uint8], bits: int, shift: int, width: int) -> Pixel
 def reader(frames: Frames) -> Callable[[int], Pixels]:
     """Return a function, for one thread, whose result holds until it is called again."""
     source: Any = frames.source if isinstance(frames, Upright) and frames.up == "top" else frames
+    if hasattr(source, "reader"):  # a view that takes note of what is read
+        own: Callable[[int], Pixels] = source.reader()
+        return own
     packing = getattr(source, "packing", None)
     if packing is None or packing.bits == 10 or (packing.bits == 12 and source.width % 2):
         return lambda index: as_pixels(source[index])

@@ -241,7 +241,7 @@ def measure(
     summary |= class_summary(classes)
     if withheld:
         summary |= dict.fromkeys(_NEVER_MARKED if by_hand else _COUNTS)
-        summary |= {} if counted.all() else {"regime": "continuous"}
+        summary |= {} if counted.all() else {"regime": None}
         zone_table = zone_table[: None if by_hand else 0]
         counts = ("bubbles", "attached", "active_sites", "sites_so_far")
         timeline |= dict.fromkeys(counts, np.full(length, np.nan))

@@ -33,6 +33,8 @@ MARKERS = {
 
 #: The margins of a chart and the height of a line of its legend, in pixels.
 _LEFT, _RIGHT, _TOP, _LINE = 60, 14, 8, 17
+#: The width of the plot in a chart that fills the page.
+PLOT = FULL - _LEFT - _RIGHT
 #: More marks than these would hide each other, and make the file large and slow to open.
 _MOST_POINTS, _MOST_ERROR_BARS, _MOST_TICKS = 3000, 400, 25000
 _LETTER = 6.4  # the mean width of a character, in pixels
@@ -143,6 +145,11 @@ class Chart:
         )
         style = {"fill": colour, "fill_opacity": 0.7, "stroke": "#fff", "stroke_width": 0.7}
         self._add(data, "M-5-5h10v10h-10z", label, **style)
+
+    def picture(self, address: str) -> None:
+        """Fill the plot with an image."""
+        size = {"width": self._inner, "height": self.height}
+        self._marks.append(tag("image", href=address, preserveAspectRatio="none", **size))
 
     def spans(
         self, starts: ArrayLike, ends: ArrayLike, *, colour: str = ORANGE, label: str = ""

@@ -16,6 +16,7 @@ from .sections import (
     growth,
     headline,
     heat,
+    kymographs,
     models,
     record,
     scene,
@@ -67,6 +68,7 @@ def _sections(subject: Subject) -> Iterator[Section | None]:
         tables.size_classes,
         scene.build,
         timeline.build,
+        kymographs.build,
         heat.build,
         heat.cycle,
     ):

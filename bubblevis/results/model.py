@@ -113,6 +113,8 @@ class Results:
     #: corrections, and the reduced log.
     _automatic: Observation | None = None
     _heat: Heat | None = None
+    #: For the report: the possible misses that no person has settled. They are not saved.
+    _misses: pd.DataFrame | None = None
 
     @property
     def warnings(self) -> list[str]:
@@ -187,7 +189,8 @@ class Results:
         summary, counts = self.summary, "departures withheld"
         if summary["departures"] is not None:
             counts = f"{len(self.departures)} departures, {len(self.sites)} sites"
+        if summary["regime"]:
+            counts += f", regime {summary['regime']}"
         return (
-            f"<Results of {summary['recording']['name']}: {counts}, regime {summary['regime']}, "
-            f"{len(self.warnings)} warnings>"
+            f"<Results of {summary['recording']['name']}: {counts}, {len(self.warnings)} warnings>"
         )

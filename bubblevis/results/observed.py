@@ -18,6 +18,7 @@ from ..observation import (
     BUBBLE_COLUMNS,
     CANDIDATE_COLUMNS,
     OUTLINE_COLUMNS,
+    Miniature,
     Observation,
     Polygons,
     typed_table,
@@ -27,6 +28,8 @@ from .summary import json_bytes
 _TABLES = {"bubbles": "bubbles.parquet", "links": "links.parquet", "frames": "counts.parquet"}
 _OUTLINES, _BACKGROUND, _NOTES = "outlines.parquet", "background.parquet", "observation.json"
 OBSERVATION_FILES = (*_TABLES.values(), _OUTLINES, _BACKGROUND, _NOTES)
+#: Only an observation that has a miniature has this file.
+MINIATURE = "miniature.parquet"
 
 _POINTS = "points_px"
 #: Columns that an earlier release did not write.
@@ -54,6 +57,10 @@ def write_observation(observation: Observation, folder: Path) -> None:
         "warnings": observation.warnings,
         "candidates": observation.candidates.to_dict("records"),
     }
+    if small := observation.miniature:
+        notes["miniature"] = {"cell": small.cell, "shape": small.shape, "first": small.first}
+        frames = pa.array([small.packed[k] for k in range(len(small.packed))], pa.large_binary())
+        _write(folder / MINIATURE, pa.table({"cells": frames}))
     (folder / _NOTES).write_bytes(json_bytes(notes))
 
 
@@ -66,8 +73,12 @@ def read_observation(folder: Path) -> Observation:
         columns = [name for name in file.schema_arrow.names if name != _POINTS]
         tables["outlines"] = file.read(columns).to_pandas()
         polygons = _polygons(file, notes["points"])
+    if small := notes.get("miniature"):
+        packed = _read(folder / MINIATURE)["cells"].tolist()
+        small = Miniature(small["cell"], tuple(small["shape"]), packed, small["first"])
     return Observation(
         **_completed(tables),
+        miniature=small,
         polygons=polygons,
         background=background.reshape(notes["shape"]),
         wall=np.array(notes["wall"], np.float64).reshape(-1, 2),

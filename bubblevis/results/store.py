@@ -20,6 +20,7 @@ from .heat import HEAT, Heat
 from .inputs import with_relative_paths
 from .model import FIRST_TABLES, TABLES, Results
 from .observed import (
+    MINIATURE,
     OBSERVATION_FILES,
     changed_parts,
     read_observation,
@@ -31,13 +32,13 @@ from .tables import read_exact, write_csv, write_exact
 
 REPORT, PICTURES = "report.html", "pictures.zip"
 _EXACT, _AUTOMATIC, _CORRECTED = "tables.zip", "automatic_departures", "corrected/"
-#: Every file of a results folder, and those that only corrections, a fluid or a log bring.
+#: Every file of a results folder, and those that only corrections, a log or a side view bring.
 FILES = (
     *(f"{name}.csv" for name in TABLES),
     *OBSERVATION_FILES,
     *(_EXACT, PICTURES, REPORT, SUMMARY),
 )
-OPTIONAL_FILES = (f"{_AUTOMATIC}.csv", HEAT)
+OPTIONAL_FILES = (f"{_AUTOMATIC}.csv", HEAT, MINIATURE)
 
 
 def write_results(
@@ -51,7 +52,8 @@ def write_results(
 
     ``same_observation`` says that the folder already holds this observation, which is then kept.
     """
-    kept = OBSERVATION_FILES if same_observation else ()
+    observed = [*OBSERVATION_FILES, *[MINIATURE] * bool(results.observation.miniature)]
+    kept = observed if same_observation else []
     with replacing(folder, keep=kept) as new:
         tables = {name: getattr(results, name) for name in TABLES}
         if results.automatic_departures is not None:

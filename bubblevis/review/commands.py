@@ -1,4 +1,4 @@
-"""What each key does in a review."""
+"""What each key means, in every tab, and the commands of the Review tab."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from .layers import Floats
 from .pointer import Pointer, outline_of
 from .session import Session
 from .stage import Stage
+from .timeline import Timeline
 
 Ask = Callable[[str, Callable[[Floats], None]], str]
 #: A click this near to a site, on the screen, means that site.
@@ -17,9 +18,57 @@ NEAR_PX = 14
 HOW = "draw around it, or straight across it for a circle"
 
 
+#: A key has one meaning. A tab that has no use for it leaves it out.
+KEYS = {
+    "accept": "A",
+    "reject": "R",
+    "collapsed": "C",
+    "previous": "P Up",
+    "next": "N Down",
+    "back to it": "Z",
+    "earlier": ",",
+    "later": ".",
+    "leaves now": "F",
+    "born now": "W",
+    "draw": "D",
+    "missed": "M",
+    "add or remove": "Space",
+    "site": "S",
+    "merge site": "G",
+    "split site": "T",
+    "ignore site": "I",
+    "start here": "[",
+    "end here": "]",
+    "burst": "B",
+    "undo": "Ctrl+Z U",
+    "redo": "Ctrl+Shift+Z Y",
+    "follow": "O",
+    "track's start": "Home",
+    "track's end": "End",
+    "cut": "X",
+    "join": "J",
+    "erase track": "Del",
+    "random span": "Q",
+    "complete": "Return Enter",
+    "complete for its site": "V",
+    "caliper": "L",
+    "ellipse": "E",
+    "angle": "Shift+L",
+    "erase gauge": "K",
+    "label this frame": "H",
+    "box": "Shift+D",
+    "frame back": "Left",
+    "frame on": "Right",
+    "ten back": "Shift+Left",
+    "ten on": "Shift+Right",
+    "cancel": "Esc",
+}
+
+
 class Command(NamedTuple):
     label: str
-    keys: tuple[str, ...]
+    #: Its entry of KEYS, if it has a key.
+    meaning: str
     tip: str
     #: It may return what to tell the user.
     act: Callable[[], str | None]
@@ -32,6 +81,7 @@ def commands(
     stage: Stage,
     pointer: Pointer,
     ask: Ask,
+    timeline: Timeline,
 ) -> list[list[Command]]:
     """Return rows of commands. ``ask(prompt, then)`` has the next stroke passed to ``then``."""
 
@@ -56,65 +106,97 @@ def commands(
         session.move(x, y, NEAR_PX / stage.zoom)
 
     def tool(label: str, key: str, prompt: str, then: Callable[[Floats], None]) -> Command:
-        return Command(label, (key,), prompt, lambda: ask(prompt, then))
+        return Command(label, key, prompt, lambda: ask(prompt, then))
 
     def judge(label: str, key: str, tip: str, act: Callable[[], str | None]) -> Command:
-        return Command(label, tuple(key.split()), tip, act, jumps=True)
+        return Command(label, key, tip, act, jumps=True)
 
     def burst(label: str, key: str, tip: str, act: Callable[[int], None]) -> Command:
-        return Command(label, (key,), tip, lambda: act(stage.frame))
+        return Command(label, key, tip, lambda: act(stage.frame))
 
     return [
         [
-            judge("Accept", "A", "It is right.", session.accept),
-            judge("Reject", "R", "It is no bubble, or is counted twice.", session.reject),
-            judge("Collapsed", "C", "It shrank on the wall.", lambda: session.reject("collapsed")),
+            judge("Accept", "accept", "It is a departure.", session.accept),
+            judge("Reject", "reject", "It is no bubble, or is counted twice.", session.reject),
+            judge(
+                "Collapsed",
+                "collapsed",
+                "It shrank on the wall.",
+                lambda: session.reject("collapsed"),
+            ),
         ],
         [
-            judge("Previous", "P Up", "Go back in the queue.", lambda: session.step(-1)),
-            judge("Next", "N Down", "Go to the next one without judging.", lambda: session.step(1)),
-            judge("Back to it", "Z", "Show the selected departure again.", lambda: None),
+            judge("Previous", "previous", "Go back in the queue.", lambda: session.step(-1)),
+            judge("Next", "next", "Go to the next one without judging.", lambda: session.step(1)),
+            judge("Back to it", "back to it", "Show the selected departure again.", lambda: None),
         ],
         [
-            judge("Earlier", ",", "It leaves a frame earlier.", lambda: shift(-1)),
-            judge("Later", ".", "It leaves a frame later.", lambda: shift(1)),
-            judge("This frame", "F", "It leaves now.", lambda: session.retime(stage.frame)),
+            judge("Earlier", "earlier", "It leaves a frame earlier.", lambda: shift(-1)),
+            judge("Later", "later", "It leaves a frame later.", lambda: shift(1)),
+            judge(
+                "This frame", "leaves now", "It leaves now.", lambda: session.retime(stage.frame)
+            ),
         ],
         [
-            tool("Redraw", "D", f"To size the bubble, {HOW}.", redraw),
-            tool("Missed", "M", f"In its first free frame, click the bubble, {HOW}.", add),
-            tool("Other site", "S", "Click its site, or the place of a new one.", at_click(move)),
+            tool("Redraw", "draw", f"To size the bubble, {HOW}.", redraw),
+            tool("Missed", "missed", f"In its first free frame, click the bubble, {HOW}.", add),
+            tool(
+                "Other site", "site", "Click its site, or the place of a new one.", at_click(move)
+            ),
         ],
         [
             tool(
-                "Merge site", "G", "Click the site that this joins.", at_click(session.merge_site)
+                "Merge site",
+                "merge site",
+                "Click the site that this joins.",
+                at_click(session.merge_site),
             ),
-            tool("Split site", "T", "Click the second site's place.", at_click(session.split_site)),
-            tool("Ignore site", "I", "Click the site to ignore.", at_click(session.ignore_site)),
+            tool(
+                "Split site",
+                "split site",
+                "Click the second site's place.",
+                at_click(session.split_site),
+            ),
+            tool(
+                "Ignore site",
+                "ignore site",
+                "Click the site to ignore.",
+                at_click(session.ignore_site),
+            ),
         ],
         [
-            burst("Burst start", "[", "Start here.", lambda f: session.move_burst_edge(f, "start")),
-            burst("Burst end", "]", "End here.", lambda f: session.move_burst_edge(f, "end")),
-            burst("± Burst", "B", "Remove the burst here, or begin one.", session.toggle_burst),
+            burst(
+                "Burst start",
+                "start here",
+                "Start here.",
+                lambda f: session.move_burst_edge(f, "start"),
+            ),
+            burst(
+                "Burst end", "end here", "End here.", lambda f: session.move_burst_edge(f, "end")
+            ),
+            burst("± Burst", "burst", "Remove the burst here, or begin one.", session.toggle_burst),
         ],
-        [command._replace(jumps=True) for command in undoing(session)],
-        stepping(stage, pointer),
+        [
+            *(command._replace(jumps=True) for command in undoing(session)),
+            tool("Kymograph…", "", "Drag along the line to show.", timeline.band.draw_along),
+        ],
+        [judge("", "add or remove", "", timeline.toggle), *stepping(stage, pointer)],
     ]
 
 
 def undoing(session: Session) -> list[Command]:
     return [
-        Command("Undo", ("Ctrl+Z", "U"), "Undo.", lambda: f"Undone: {session.undo()}."),
-        Command("Redo", ("Ctrl+Shift+Z", "Y"), "Redo.", lambda: f"Redone: {session.redo()}."),
+        Command("Undo", "undo", "Undo.", lambda: f"Undone: {session.undo()}."),
+        Command("Redo", "redo", "Redo.", lambda: f"Redone: {session.redo()}."),
     ]
 
 
 def stepping(stage: Stage, pointer: Pointer) -> list[Command]:
     """Return the commands that have keys and no buttons."""
     return [
-        Command("", ("Left",), "", lambda: stage.seek(stage.frame - 1)),
-        Command("", ("Right",), "", lambda: stage.seek(stage.frame + 1)),
-        Command("", ("Shift+Left",), "", lambda: stage.seek(stage.frame - 10)),
-        Command("", ("Shift+Right",), "", lambda: stage.seek(stage.frame + 10)),
-        Command("", ("Esc",), "", lambda: pointer.ask(None)),
+        Command("", "frame back", "", lambda: stage.seek(stage.frame - 1)),
+        Command("", "frame on", "", lambda: stage.seek(stage.frame + 1)),
+        Command("", "ten back", "", lambda: stage.seek(stage.frame - 10)),
+        Command("", "ten on", "", lambda: stage.seek(stage.frame + 10)),
+        Command("", "cancel", "", lambda: pointer.ask(None)),
     ]

@@ -37,23 +37,36 @@ def lower(dock: QDockWidget) -> None:
 
 
 def make_room(member: QWidget, size: tuple[int, int] | None) -> None:
-    """Fill the screen, or take a size, and put napari's own docks one behind the other."""
-    window = member.window()
-    assert isinstance(window, QMainWindow)
-    left = [
-        dock
-        for dock in window.findChildren(QDockWidget)
-        if window.dockWidgetArea(dock) == Qt.DockWidgetArea.LeftDockWidgetArea
-    ]
-    left.sort(key=QDockWidget.y)
+    """Fill the screen, or take a size. Hide napari's own docks, one behind the other."""
+    window, left = _left_docks(member)
     for dock in left[1:]:
         window.tabifyDockWidget(left[0], dock)
-        dock.raise_()
+    for dock in left:
+        dock.hide()
     if size is None:
         window.showMaximized()
     else:
         window.showNormal()
         window.resize(*size)
+
+
+def toggle_layers(member: QWidget) -> None:
+    """Show napari's list of layers and their controls, or hide them."""
+    left = _left_docks(member)[1]
+    hidden = all(dock.isHidden() for dock in left)
+    for dock in left:
+        dock.setVisible(hidden)
+        dock.raise_()
+
+
+def _left_docks(member: QWidget) -> tuple[QMainWindow, list[QDockWidget]]:
+    window = member
+    while parent := window.parentWidget():  # a dock that floats is a window of its own
+        window = parent
+    assert isinstance(window, QMainWindow)
+    docks = (dock for dock in window.findChildren(QDockWidget) if not dock.isAncestorOf(member))
+    left = Qt.DockWidgetArea.LeftDockWidgetArea
+    return window, sorted((d for d in docks if window.dockWidgetArea(d) == left), key=QDockWidget.y)
 
 
 class StrayGuard(QObject):

@@ -9,6 +9,7 @@ from pathlib import Path
 from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QCheckBox, QLabel, QSpinBox, QVBoxLayout, QWidget
 
+from ..errors import BubblevisError
 from ..export import export_span
 from ..imaging.frames import Progress
 from . import widgets
@@ -44,6 +45,8 @@ class ExportBox(QWidget):
         """Start writing a file, with every correction so far."""
         session, recording = self._session, self._project.pixels()
         bubble = int(session.value("bubble")) if self.one_bubble.isChecked() else None
+        if bubble and bubble < 0:
+            raise BubblevisError("This is only a possible miss: accept it, or export some frames.")
         first, last = (None, None) if bubble else (self.first.value(), self.last.value())
         results = replace(session.results, observation=session.editor.corrected())
 

@@ -31,7 +31,7 @@ class FilmStrip(QWidget):
         self._session, self._recording = session, recording
         #: Each picture's frame, caption and pixels.
         self.tiles: list[tuple[int, str, QImage]] = []
-        self.setFixedHeight(120)
+        self.setFixedHeight(112)
         self.setToolTip(self.__doc__ or "")
 
     def redraw(self) -> None:
@@ -45,7 +45,8 @@ class FilmStrip(QWidget):
         hidden = session.overlay.hidden_for(session.selected)
         steps = -far, -(far // 3), -1, 0, 1, max(far // 3, hidden), far + hidden
         *place, room = session.overlay.place(session.selected)
-        verb = "gone" if session.is_from_below else "leaves"
+        verb = "missed?" if session.row < 0 else "gone:" if session.is_from_below else "leaves:"
+        bubble = max(int(session.value("bubble")), 0)
         images = {left + s: recording[left + s] for s in steps if 0 <= left + s < len(recording)}
         # The box stands still, so that the bubble is seen to rise, unless that would leave it.
         boxes = {}
@@ -57,11 +58,11 @@ class FilmStrip(QWidget):
         for frame, image in images.items():
             box = boxes[frame]
             zoom = _TILE_PX / max(box[2] - box[0], box[3] - box[1])
-            painter = Painter(box, zoom, levels, session.overlay, int(session.value("bubble")))
-            rgb = painter.paint(image, frame)
+            painter = Painter(box, zoom, levels, session.overlay, bubble)
+            rgb = painter.paint(image, frame, session.proposed(frame))
             height, width, _ = rgb.shape
             tile = QImage(rgb.data, width, height, 3 * width, QImage.Format.Format_RGB888).copy()
-            caption = f"{frame - left:+d}" if frame != left else f"{verb}: frame {frame}"
+            caption = f"{frame - left:+d}" if frame != left else f"{verb} frame {frame}"
             self.tiles.append((frame, caption, tile))
 
     def place(self, index: int) -> QRectF:
@@ -88,5 +89,5 @@ class FilmStrip(QWidget):
                 under = QRectF(room.left() - 20, room.bottom(), room.width() + 40, _CAPTION_PX)
                 painter.drawText(under, Qt.AlignmentFlag.AlignCenter, caption)
                 if session.row is not None and frame == session.value("frame"):
-                    painter.setPen(QPen(QColor(MARKS[session.table.marks[session.row]]), 3))
+                    painter.setPen(QPen(QColor(MARKS[session.mark_of(session.row)]), 3))
                     painter.drawRect(place)

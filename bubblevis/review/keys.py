@@ -8,7 +8,7 @@ from functools import partial
 from qtpy.QtGui import QKeySequence, QShortcut  # type: ignore[attr-defined]
 from qtpy.QtWidgets import QGridLayout, QWidget
 
-from .commands import Command
+from .commands import KEYS, Command
 from .layers import Floats
 from .pointer import Pointer
 from .widgets import Notice
@@ -30,14 +30,15 @@ class Keys:
         for line, some in enumerate(rows):
             for column, command in enumerate(some):
                 run = partial(self._run, command)
-                for key in command.keys:
+                keys = KEYS[command.meaning].split() if command.meaning else []
+                for key in keys:
                     shortcut = QShortcut(QKeySequence(key), self._panel)
                     # A key that is held down must not judge what was not looked at.
-                    shortcut.setAutoRepeat(not command.label)
+                    shortcut.setAutoRepeat(not (command.label or command.jumps))
                     shortcut.activated.connect(self._notice.guard(run))
                 if command.label:
-                    label = f"{command.label}  {min(command.keys, key=len, default='')}".strip()
-                    tip = f"{command.tip} ({' or '.join(command.keys)})".removesuffix(" ()")
+                    label = f"{command.label}  {min(keys, key=len, default='')}".strip()
+                    tip = f"{command.tip} ({' or '.join(keys)})".removesuffix(" ()")
                     grid.addWidget(self._notice.button(label, run, tip), line, column)
         return grid
 
@@ -58,5 +59,5 @@ class Keys:
         if command.jumps:
             self._pointer.ask(None)
         self._notice.say(command.act() or (self._prompt if self._pointer.is_waiting else ""))
-        if command.label:
+        if command.label or command.jumps:
             self._after(command.jumps)

@@ -16,7 +16,7 @@ from ..errors import BubblevisError
 from .project import Project, open_project
 from .session import Session
 
-_SCREENSHOT_PX = 1440, 900
+_SCREENSHOT_PX = 1366, 768
 #: Qt ends the process if it cannot start, so on Linux, where that is common, another tries first.
 _TRIAL = "from qtpy.QtGui import QGuiApplication; QGuiApplication([])"
 _WITHOUT = "The report and bubblevis export need no window."

@@ -35,6 +35,7 @@ MARKS = {
     "rejected": "#ff5c3d",
     "ignored": "#808080",
 }
+MISS = "#{:02x}{:02x}{:02x}".format(*COLOURS["proposed"])
 _WALL, _ZONE, _REGION = (0, 200, 140), (170, 120, 255), (128, 128, 128)
 _TRACK, _MERGE = (0, 114, 178), (213, 94, 0)
 #: Tracks reach so many frames back, in so many steps.
@@ -96,11 +97,6 @@ def lines(paths: Iterable[tuple[ArrayLike, tuple[int, int, int]]], closed: bool 
     return np.concatenate(segments), np.concatenate(colours)
 
 
-def outline_lines(overlay: Overlay, frame: int) -> Lines:
-    rows = overlay.rows(frame, frame).tolist()
-    return lines(((overlay.polygons[row], COLOURS[overlay.state(row)]) for row in rows), True)
-
-
 def track_lines(overlay: Overlay, observation: Observation, frame: int) -> Lines:
     """Return the recent paths of the bubbles in a frame, and the merges and splits among them."""
     steps = range(frame, max(frame - _TAIL, 0) - 1, -_TAIL // _TAIL_STEPS)
@@ -132,7 +128,7 @@ def departure_rings(session: Session, frame: int) -> tuple[Floats, Floats, list[
     table, overlay = session.table, session.overlay
     columns, events = table.columns, table.events
     rows = events[columns["frame"][events] == frame].tolist()
-    if session.row is not None and (hidden := overlay.hidden_for(session.selected)):
+    if session.row in events and (hidden := overlay.hidden_for(session.selected)):
         rows = [row for row in rows if row != session.row]
         rows += [session.row] * bool(frame == session.value("frame") + hidden)
     places = [

@@ -28,7 +28,7 @@ from .widgets import Notice, Text
 BY_HAND = "by hand"
 _SELECTED, _GAUGE = (0, 220, 140), (240, 228, 66)
 _STEPS = (
-    "Click a bubble to outline and follow it. Step to its first frame and press B, and to its "
+    "Click a bubble to outline and follow it. Step to its first frame and press W, and to its "
     "first frame off the wall and press F. For a frequency, mark a span as complete."
 )
 _BOLD = "font-weight: bold"
@@ -131,13 +131,13 @@ class MeasurePanel(QWidget):
         def run() -> None:
             act(self._stage.frame)
 
-        return Command(label, tuple(key.split()), tip, run)
+        return Command(label, key, tip, run)
 
     def _tool(
         self, label: str, key: str, prompt: str, then: Callable[[int, Floats], None]
     ) -> Command:
         ask = partial(self._keys.ask, prompt, lambda stroke: then(self._stage.frame, stroke))
-        return Command(label, (key,), prompt, ask)
+        return Command(label, key, prompt, ask)
 
     def _track_commands(self) -> list[list[Command]]:
         work, now, tool = self.work, self._now, self._tool
@@ -154,37 +154,47 @@ class MeasurePanel(QWidget):
             [
                 tool(
                     "Follow",
-                    "O",
+                    "follow",
                     f"Click the bubble, or {HOW}.",
                     lambda _, stroke: self._follow(stroke),
                 ),
-                now("To its start", "Home", "Show the track's first frame.", partial(to_end, 0)),
-                now("To its end", "End", "Show the track's last frame.", partial(to_end, -1)),
+                now(
+                    "To its start",
+                    "track's start",
+                    "Show the track's first frame.",
+                    partial(to_end, 0),
+                ),
+                now(
+                    "To its end", "track's end", "Show the track's last frame.", partial(to_end, -1)
+                ),
             ],
             [
-                tool("Site", "S", "Click the site.", site),
-                now("Born now", "B", "This frame is the first that shows it.", work.born),
+                tool("Site", "site", "Click the site.", site),
+                now("Born now", "born now", "This frame is the first that shows it.", work.born),
                 now(
-                    "Leaves now", "F", "This is the first frame with it off the wall.", work.leaves
+                    "Leaves now",
+                    "leaves now",
+                    "This is the first frame with it off the wall.",
+                    work.leaves,
                 ),
             ],
             [
                 tool(
                     "Mend",
-                    "D",
+                    "draw",
                     f"To correct the outline in this frame, {HOW}.",
                     lambda f, s: work.mend(f, outline_of(s)),
                 ),
-                now("Cut here", "X", "From this frame on, it is another bubble.", work.cut),
+                now("Cut here", "cut", "From this frame on, it is another bubble.", work.cut),
                 tool(
                     "Join",
-                    "J",
+                    "join",
                     "Go to the other track, and click it.",
                     lambda f, s: work.join(f, *s[-1]),
                 ),
             ],
             [
-                now("Erase", "Del", "Remove the track.", lambda _: work.erase()),
+                now("Erase", "erase track", "Remove the track.", lambda _: work.erase()),
                 *undoing(self._session),
             ],
         ]
@@ -198,21 +208,32 @@ class MeasurePanel(QWidget):
         def search() -> str:
             work.draw_span()
             self._stage.seek(work.span[0])
-            return "Watch frames {} to {}. Add each missed departure, then press C.".format(
+            return "Watch frames {} to {}. Add each missed departure, then press Enter.".format(
                 *work.span
             )
 
         return [
             [
-                now("Span start", "[", "Start here.", lambda frame: work.set_span(frame, "first")),
-                now("Span end", "]", "End here.", lambda frame: work.set_span(frame, "last")),
-                Command("Random", ("R",), "Choose a span to search, for the recall.", search),
+                now(
+                    "Span start",
+                    "start here",
+                    "Start here.",
+                    lambda frame: work.set_span(frame, "first"),
+                ),
+                now(
+                    "Span end", "end here", "End here.", lambda frame: work.set_span(frame, "last")
+                ),
+                Command(
+                    "Random", "random span", "Choose a span to search, for the recall.", search
+                ),
             ],
             [
-                complete("Complete", "C", "Every departure in the span is marked.", one_site=False),
+                complete(
+                    "Complete", "complete", "Every departure in the span is marked.", one_site=False
+                ),
                 complete(
                     "For its site",
-                    "V",
+                    "complete for its site",
                     "Every departure of this bubble's site in the span is marked.",
                     one_site=True,
                 ),
@@ -241,8 +262,7 @@ class MeasurePanel(QWidget):
             t: partial(gauging.ask_points, t, self._keys.ask, partial(keep, t))
             for t in gauging.PROMPTS
         }
-        tools = [
-            Command(t.title(), (key,), gauging.PROMPTS[t][0], asks[t])
-            for t, key in zip(asks, "LEA", strict=True)
+        tools = [Command(t.title(), t, gauging.PROMPTS[t][0], asks[t]) for t in asks]
+        return [
+            [*tools, self._tool("Erase", "erase gauge", "Click one end of the measurement.", erase)]
         ]
-        return [[*tools, self._tool("Erase", "K", "Click one end of the measurement.", erase)]]

@@ -24,7 +24,7 @@ from .tasks import Tasks
 from .timeline import Timeline
 from .widgets import Notice, Text, browse, row
 
-_ORDERS = "Most doubtful first", "In order of time", "Random sample, for precision"
+_ORDERS = "Most important first", "In order of time", "Random sample, for precision"
 #: The tables and report are made again after this long with no edit.
 _IDLE_MS = 700
 
@@ -41,7 +41,8 @@ class ReviewPanel(QWidget):
         super().__init__()
         self._session, self._stage = session, stage
         self._tasks, self._notice = tasks, notice
-        self.strip, self.timeline = FilmStrip(session, stage.project.recording), Timeline(session)
+        recording = stage.project.recording
+        self.strip, self.timeline = FilmStrip(session, recording), Timeline(session, recording)
         self.progress, self.departure = Text(style="font-weight: bold"), Text()
         self.departure.setMinimumHeight(4 * self.fontMetrics().lineSpacing())
         self.numbers, self.account = Text(), Text()
@@ -55,23 +56,20 @@ class ReviewPanel(QWidget):
         self._timer.timeout.connect(self.save_tables)
 
         layout = QVBoxLayout(self)
-        layout.addWidget(Text(stage.project.name, "font-weight: bold"))
-        layout.addLayout(row(self.order, self.more))
+        layout.addLayout(row(self.order, self.more, notice.button("Report", self._open_report)))
         for widget in (self.progress, self.departure):
             layout.addWidget(widget)
         keys = Keys(self, pointer, notice, self.show_departure)
-        grid = keys.grid(rows := commands(session, stage, pointer, keys.ask))
-        grid.addWidget(notice.button("Open report", self._open_report), len(rows) - 2, 2)
-        layout.addLayout(grid)
-        for part in (self.numbers, self.exports, self.account):
+        layout.addLayout(keys.grid(commands(session, stage, pointer, keys.ask, self.timeline)))
+        for part in (self.numbers, self.account, self.exports):
             layout.addWidget(part)
         layout.addStretch()
-        if session.is_withheld:
-            self.order.hide()
 
         session.on_edit = self._edited
         for source in (self.strip, self.timeline):
             source.sought.connect(stage.seek)
+        self.timeline.chosen.connect(self._choose)
+        self.timeline.band.tasks.failed.connect(notice.complain)
         self._show_numbers()
         if session.is_stale:  # a crash came between an edit and its tables
             self._timer.start()
@@ -87,8 +85,10 @@ class ReviewPanel(QWidget):
         if jump and session.row is not None:
             self._stage.seek(session.value("frame") + session.overlay.hidden_for(session.selected))
             self._stage.look_at(*session.overlay.place(session.selected))
+        self._stage.show_frame()
+        self.timeline.redraw()
         self.strip.redraw()
-        self.strip.setVisible(bool(self.strip.tiles))
+        self.strip.setVisible(bool(self.strip.tiles) and self.isVisible())
 
     def select(self, click: Floats) -> None:
         if self.isVisible() and self._session.select(self._stage.frame, *click[0]):
@@ -99,6 +99,10 @@ class ReviewPanel(QWidget):
         self._timer.stop()
         if self._session.is_stale:
             self._tasks.start(lambda _: refresh(self._session.folder), self._refreshed)
+
+    def _choose(self, row: int) -> None:
+        self._session.row = row
+        self._notice.guard(self.show_departure)()
 
     def _reorder(self) -> None:
         try:

@@ -1,4 +1,4 @@
-"""A review in progress: the queue of departures, and the selected one."""
+"""A review in progress: the queue of departures and possible misses, and the selected one."""
 
 from __future__ import annotations
 
@@ -6,12 +6,15 @@ from collections.abc import Callable
 from typing import Any, Literal
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
+from .._utils.arrays import Points
+from ..audit.auditing import Audit, circle
+from ..audit.scene import PLACE
 from ..corrections.bubble_table import BubbleTable
-from ..corrections.edits import Sample, SetBursts
+from ..corrections.edits import Confirm, Dismiss, Sample, SetBursts
 from ..corrections.hand_editor import HandEditor
-from ..corrections.review_order import rank_departures_for_review
 from ..errors import BubblevisError
 from ..export.overlay import Overlay
 from ..imaging.settings import BEYOND_MEASURING
@@ -26,7 +29,10 @@ SAMPLE_SIZE = 60
 
 
 class Session:
-    """Every method that edits has saved the edit when it returns, and has called ``on_edit``."""
+    """Every method that edits has saved the edit when it returns, and has called ``on_edit``.
+
+    A row of 0 or more is a departure's in the table. ``~row`` is a possible miss's in the audit.
+    """
 
     def __init__(self, results: Results) -> None:
         assert results.folder
@@ -35,11 +41,13 @@ class Session:
         self.editor = HandEditor(
             self.folder, automatic, results.summary["inputs"]["recording"]["hash"]
         )
-        self.ranking = rank_departures_for_review(automatic)
+        self.audit = Audit(automatic)
+        self.ranking = self.audit.queue
+        self._settle()
         self.overlay = Overlay(self.editor.corrected())
         self.on_edit: Callable[[], object] = lambda: None
         self.order: Order = "doubt"
-        #: The table's row of the selected departure.
+        #: The row that is selected.
         self.row: int | None = None
         self.set_order("doubt")
 
@@ -70,14 +78,31 @@ class Session:
     def queue(self) -> list[int]:
         """The rows in the order of review, less those of ignored sites."""
         table = self.table
-        rows = np.array(table.sample, np.intp) if self.order == "sample" else table.events
-        rows = rows[table.marks[rows] != "ignored"]
-        if self.order == "time":
-            rows = rows[np.argsort(table.columns["frame"][rows], kind="stable")]
-        elif self.order == "doubt":
-            scores = self.ranking["score"].reindex(rows, fill_value=-1).to_numpy()
-            rows = rows[np.argsort(-scores, kind="stable")]
-        return list(rows.tolist())
+        if self.order == "sample":
+            rows = table.sample
+        elif self.order == "time":
+            rows = self.entries()["frame"].sort_values(kind="stable").index.tolist()
+        else:
+            ranked = (self._added.get(row, row) for row in self.ranking.index.tolist())
+            rows = list(dict.fromkeys([*ranked, *table.events.tolist()]))
+        return [row for row in rows if self.mark_of(row) != "ignored"]
+
+    def entries(self) -> pd.DataFrame:
+        """Return the place, foot and site of each departure and possible miss, by its row."""
+        names, rows = [*PLACE, "birth_x_px", "birth_y_px", "site"], self.table.events
+        left = np.column_stack([self.table.columns[name][rows] for name in names])
+        values = np.vstack([left, self.audit.misses[names].to_numpy(float)])
+        index = np.append(rows, -1 - np.arange(len(self.audit.misses)))
+        return pd.DataFrame(values, index, names).drop(list(self._added))
+
+    def mark_of(self, row: int) -> str:
+        """Return how a row was judged, as in the table's ``marks``."""
+        return str(self.table.marks[row]) if row >= 0 else "rejected" * (row in self._dismissed)
+
+    def proposed(self, frame: int) -> Points | None:
+        """Return the outline of the selected possible miss, if it is of this frame."""
+        is_due = self.row is not None and self.row < 0 and frame == self.value("frame")
+        return self.audit.outline_of(~self._current()) if is_due else None
 
     @property
     def bursts(self) -> list[tuple[int, int]]:
@@ -87,7 +112,10 @@ class Session:
 
     def value(self, name: str) -> Any:
         """Return a column of the table of bubbles, for the selected departure."""
-        return self.table.columns[name][self._current()]
+        if (row := self._current()) >= 0:
+            return self.table.columns[name][row]
+        misses = self.audit.misses
+        return misses[name].iloc[~row] if name in misses else -1 if name == "bubble" else np.nan
 
     @property
     def selected(self) -> dict[str, Any]:
@@ -125,22 +153,38 @@ class Session:
         return True
 
     def accept(self) -> None:
-        if (mark := self.table.marks[self._current()]) in ("", "rejected"):
-            self.editor.accept(self._current())
-            self.edited(redraw=mark == "rejected")
+        self._keep()
         self._advance()
 
     def reject(self, fate: Literal["collapsed", "merged"] | None = None) -> None:
-        self.editor.reject(self._current(), fate)
-        self.edited()
+        self._drop(fate)
         self._advance()
 
+    def toggle(self, row: int) -> str:
+        """Select a row, and stop counting it or begin to. Say which."""
+        self.row = row
+        if row >= 0 and self.mark_of(row) not in ("rejected", "ignored"):
+            self._drop()
+            return "Removed."
+        self._keep()
+        return "Added."
+
+    def add_at(
+        self, frame: int, x: float, y: float, size: float, foot: tuple[float, float]
+    ) -> bool:
+        """Add the outline at a point, or a circle if there is none. Tell whether there was one."""
+        row = self.overlay.under(frame, x, y)
+        points = circle(x, y, size) if row is None else self.overlay.polygons[row]
+        self.row = self.editor.confirm(frame, points, foot, np.nan, guessed=row is None)
+        self.edited()
+        return row is not None
+
     def retime(self, frame: int) -> None:
-        self.editor.retime(self._current(), frame)
+        self.editor.retime(self._counted(), frame)
         self.edited()
 
     def redraw(self, frame: int, points: ArrayLike) -> None:
-        self.editor.redraw(self._current(), frame, points)
+        self.editor.redraw(self._counted(), frame, points)
         self.edited()
 
     def add(self, frame: int, points: ArrayLike) -> None:
@@ -148,7 +192,7 @@ class Session:
         self.edited()
 
     def move(self, x: float, y: float, reach: float) -> None:
-        self.editor.move(self._current(), x, y, reach)
+        self.editor.move(self._counted(), x, y, reach)
         self.edited()
 
     def merge_site(self, x: float, y: float) -> None:
@@ -195,7 +239,13 @@ class Session:
     def _return_to(self, edit: object, row: int) -> str:
         if self.order == "sample" and not self.table.sample:
             self.order = "doubt"
-        if hasattr(edit, "event") and row in self.table.events:
+        self._settle()
+        event = getattr(edit, "event", None)
+        place = [(event.frame, event.x_px, event.y_px, event.diameter_px)] if event else []
+        (misses,) = np.nonzero(self.audit.settled_by(np.reshape(place, (-1, 4))) >= 0)
+        if isinstance(edit, Confirm | Dismiss) and len(misses):
+            self.row = self._added.get(~int(misses[0]), ~int(misses[0]))
+        elif event and row in self.table.events:
             self.row = row
         elif self.row not in self.queue:
             self.set_order(self.order)
@@ -207,6 +257,37 @@ class Session:
             raise BubblevisError("There is no departure to work on.")
         return self.row
 
+    def _counted(self) -> int:
+        """The selected row of the table. A possible miss is added first."""
+        if (row := self._current()) < 0:
+            miss, points = self.audit.misses.iloc[~row], self.audit.outline_of(~row)
+            foot, guessed = (miss["birth_x_px"], miss["birth_y_px"]), bool(miss["guessed"])
+            self.row = row = self.editor.confirm(
+                int(miss["frame"]), points, foot, miss["birth_frame"], guessed=guessed
+            )
+            self.edited()
+        return row
+
+    def _keep(self) -> None:
+        if (mark := self.mark_of(self._counted())) in ("", "rejected"):
+            self.editor.accept(self._current())
+            self.edited(redraw=mark == "rejected")
+
+    def _drop(self, fate: Literal["collapsed", "merged"] | None = None) -> None:
+        if (row := self._current()) >= 0:
+            self.editor.reject(row, fate)
+            self.edited()
+        elif not self.mark_of(row):
+            self.editor.dismiss(int(self.value("frame")), *map(self.value, PLACE[1:]))
+            self.edited(redraw=False)
+
+    def _settle(self) -> None:
+        """Find the possible misses that have been added, with their new rows, and dismissed."""
+        rows, places = self.table.settled
+        found = dict(enumerate(self.audit.settled_by(places[: len(rows)]).tolist()))
+        self._added = {~miss: int(rows[at]) for miss, at in found.items() if at >= 0}
+        self._dismissed = set(~np.flatnonzero(self.audit.settled_by(places[len(rows) :]) >= 0))
+
     def _advance(self) -> None:
         queue = self.queue
         at = queue.index(self.row) + 1 if self.row in queue else 0
@@ -215,10 +296,13 @@ class Session:
         )
 
     def _unjudged(self, rows: list[int], otherwise: int | None) -> int | None:
-        return next((row for row in rows if not self.table.marks[row]), otherwise)
+        return next((row for row in rows if not self.mark_of(row)), otherwise)
 
     def edited(self, redraw: bool = True) -> None:
         """Take note of an edit. Without ``redraw``, it changed no outline."""
+        self._settle()
+        if self.row is not None:
+            self.row = self._added.get(self.row, self.row)
         if redraw:
             self.overlay = Overlay(self.editor.corrected())
         self.on_edit()

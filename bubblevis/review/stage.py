@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -30,6 +30,9 @@ class Stage:
         self.viewer, self.project, self.session = viewer, project, session
         self.px_per_mm = project.px_per_mm
         self._drawn: dict[str, Any] = {}
+        #: Is called when the frame has changed.
+        self.on_frame: Callable[[], object] = lambda: None
+        self._shown = -1
         if not self.own_layers():  # napari has added them itself, if the file was dropped on it
             for data, options, _ in layers.image_layers(project):
                 viewer.add_image(data, **options)
@@ -41,7 +44,7 @@ class Stage:
         # A box behind the time would be compiled anew for each frame; this red shows on any grey.
         overlays.text.position, overlays.text.box, overlays.text.color = "top_left", False, _TIME
         self._links = [
-            (viewer.dims.events.point, self.show_frame),
+            (viewer.dims.events.point, self._moved),
             (viewer.scene.camera.events.zoom, self._keep_widths),
         ]
         for event, slot in self._links:
@@ -140,7 +143,8 @@ class Stage:
         if not (session := self.session):
             return
         if self._drawn[OUTLINES].visible:
-            self.draw(OUTLINES, layers.outline_lines(session.overlay, frame))
+            outlines = session.overlay.drawn(frame, proposed=session.proposed(frame))
+            self.draw(OUTLINES, layers.lines(outlines, closed=True))
         if self._drawn[TRACKS].visible:
             self.draw(TRACKS, layers.track_lines(session.overlay, session.editor.automatic, frame))
         places, sizes, colours = layers.departure_rings(session, frame)
@@ -152,6 +156,13 @@ class Stage:
             event.disconnect(slot)
         for layer in reversed(self.own_layers()):
             self.viewer.layers.remove(layer)
+
+    def _moved(self) -> None:
+        """napari also moves the point while it adds a layer, when no other may be added."""
+        if self.frame != self._shown:
+            self._shown = self.frame
+            self.show_frame()
+            self.on_frame()
 
     def _add_results(self, session: Session) -> None:
         rig = Rig.model_validate(session.results.summary["settings"]["rig"])

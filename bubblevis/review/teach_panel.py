@@ -9,8 +9,7 @@ from pathlib import Path
 
 import numpy as np
 from qtpy.QtCore import Signal  # type: ignore[attr-defined]
-from qtpy.QtGui import QKeySequence, QShortcut  # type: ignore[attr-defined]
-from qtpy.QtWidgets import QPushButton, QVBoxLayout, QWidget
+from qtpy.QtWidgets import QVBoxLayout, QWidget
 
 from .._utils.saving import move
 from ..config import Rig
@@ -20,13 +19,15 @@ from ..labels.picture import Polygon, box_between
 from ..results.folder import TAUGHT
 from ..results.inputs import identify_recording
 from ..training import teaching
+from .commands import Command, stepping
 from .frame_labels import FrameLabels, LabelFolder
+from .keys import Keys
 from .layers import Floats, lines
 from .pointer import Pointer, outline_of
 from .proposals import Offer, Proposer
 from .stage import Stage
 from .tasks import Tasks
-from .widgets import Notice, Text, ask_folder, row
+from .widgets import FAULT, Notice, Text, ask_folder, row
 
 LABELS, COMPARED = "labels", "old and new outlines"
 _PROPOSED, _BUBBLE, _REGION, _COMPLETE = (
@@ -69,10 +70,11 @@ class TeachPanel(QWidget):
         self.taught: teaching.Taught | None = None
         self._undo: list[FrameLabels] = []
         self._compared: int | None = None
-        self.state, self.result = Text(style="font-weight: bold"), Text()
+        self.state, self.result, self.lacking = Text(style="font-weight: bold"), Text(), Notice()
         self.looks = Tasks(self)
         self.looks.failed.connect(notice.complain)
         self.looks.idle.connect(self.show_frame)
+        self._keys = Keys(self, pointer, notice, lambda _: None)
         self._lay_out()
 
     def enter(self) -> None:
@@ -152,16 +154,28 @@ class TeachPanel(QWidget):
 
     def _lay_out(self) -> None:
         layout = QVBoxLayout(self)
+        try:
+            teaching.require_pytorch()
+        except BubblevisError as error:
+            self.lacking.say(f"{error} You can label frames meanwhile.", FAULT)
+        layout.addWidget(self.lacking)
+        self.lacking.setVisible(bool(self.lacking.text()))
         layout.addWidget(Text(_HOW))
         layout.addWidget(self.state)
         rows = [
-            [("Next frame", "N", self._next), ("This frame", "T", self._this)],
-            [("Draw", "D", self._draw), ("Set the box", "B", self._box), ("Undo", "U", self._back)],
-            [("Mark the box as complete", "C", self._complete)],
+            [
+                Command("Next frame", "next", "Go to the next frame to label.", self._next),
+                Command("This frame", "label this frame", "Label the frame in view.", self._this),
+                Command("Undo", "undo", "Undo.", self._back),
+            ],
+            [
+                Command("Draw", "draw", "Draw a bubble's outline.", self._draw),
+                Command("Box", "box", "Choose another part to label.", self._box),
+                Command("Complete", "complete", "All in the box is labelled.", self._complete),
+            ],
+            stepping(self._stage, self._pointer),
         ]
-        for some in rows:
-            layout.addLayout(row(*(self._button(*each) for each in some)))
-        QShortcut(QKeySequence("Esc"), self).activated.connect(lambda: self._pointer.ask(None))
+        layout.addLayout(self._keys.grid(rows))
         button = self._notice.button
         self.keep = button("Keep the model", self._keep)
         self.keep.setEnabled(False)
@@ -169,10 +183,6 @@ class TeachPanel(QWidget):
         layout.addWidget(self.result)
         layout.addStretch()
         layout.addWidget(button("Export the labels…", self._export))
-
-    def _button(self, label: str, key: str, action: Callable[[], object]) -> QPushButton:
-        QShortcut(QKeySequence(key), self).activated.connect(self._notice.guard(action))
-        return self._notice.button(f"{label}  {key}", action)
 
     def _offered(self, found: tuple[Proposer, list[Offer]]) -> None:
         self._proposer, offers = found
@@ -209,7 +219,7 @@ class TeachPanel(QWidget):
     def _open_labels(self) -> tuple[FrameLabels, Proposer]:
         proposer = self._ready()
         if self.taught or not self.labels or self.labels.frame != self._stage.frame:
-            raise BubblevisError("Press T to label this frame, or N for the next frame.")
+            raise BubblevisError("Press H to label this frame, or N for the next frame.")
         return self.labels, proposer
 
     def _edit(self, labels: FrameLabels, *, undoable: bool = True) -> None:
@@ -229,7 +239,7 @@ class TeachPanel(QWidget):
     def _this(self) -> None:
         self._open(self._ready().offer(self._stage.frame))
 
-    def _ask(self, prompt: str, then: Callable[[Floats], None]) -> None:
+    def _ask(self, prompt: str, then: Callable[[Floats], None]) -> str:
         self._open_labels()
 
         def finish(stroke: Floats) -> None:
@@ -237,31 +247,30 @@ class TeachPanel(QWidget):
                 raise BubblevisError(f"That was a click. {prompt}")
             then(stroke)
 
-        self._pointer.ask(lambda stroke: self._notice.guard(partial(finish, stroke))())
-        self._notice.say(f"{prompt} Esc cancels.")
+        return self._keys.ask(prompt, finish)
 
-    def _draw(self) -> None:
+    def _draw(self) -> str:
         def then(stroke: Floats) -> None:
             self._edit(self._open_labels()[0].with_bubble(outline_of(stroke), mending=True))
 
-        self._ask("Drag across the bubble, or around it.", then)
+        return self._ask("Drag across the bubble, or around it.", then)
 
-    def _box(self) -> None:
+    def _box(self) -> str:
         def then(stroke: Floats) -> None:
             self.region = box_between(stroke[0], stroke[-1])
             self.show_frame()
 
-        self._ask("Drag from one corner of the part that you will label to the other.", then)
+        return self._ask("Drag from one corner of the part that you will label to the other.", then)
 
-    def _complete(self) -> None:
+    def _complete(self) -> str:
         if self.region is None:
             raise BubblevisError(
-                "This box is complete. Press B for another, or N for the next frame."
+                "This box is complete. Press Shift+D for another, or N for the next frame."
             )
         self._edit(self._open_labels()[0].completed(self.region))
         self.region = None
         self.show_frame()
-        self._notice.say("Saved. Press N for the next frame, or Train.")
+        return "Saved. Press N for the next frame, or Train."
 
     def _back(self) -> None:
         if self._undo:
@@ -276,7 +285,7 @@ class TeachPanel(QWidget):
         self.result.setText("\n\n".join([taught.sentence, *taught.warnings]).strip())
         self._notice.say(
             "The new outlines are red and the old ones blue. Look through the frames, then keep "
-            "the model, or press T or N to label more."
+            "the model, or press H or N to label more."
         )
         self.show_frame()
 

@@ -25,6 +25,8 @@ from qtpy.QtWidgets import (
 from ..errors import BubblevisError
 from .tasks import Cancelled
 
+FAULT = "#ffab91"
+
 
 class Text(QLabel):
     """Wrapped text that can be copied. It is never taken for markup: names come from files."""
@@ -53,7 +55,7 @@ class Notice(Text):
         if isinstance(error, Cancelled):
             self.say("Cancelled.")
         elif isinstance(error, BubblevisError | OSError):
-            self.say(str(error), "#ffab91")
+            self.say(str(error), FAULT)
         else:
             raise error
 

@@ -19,11 +19,12 @@ def progress(session: Session) -> str:
             if session.is_withheld
             else "No departures were found."
         )
-    judged = int((session.table.marks[queue] != "").sum())
+    judged, misses = sum(map(bool, map(session.mark_of, queue))), sum(row < 0 for row in queue)
     place = (
         f"{queue.index(session.row) + 1} of {len(queue)}" if session.row in queue else "Selected"
     )
-    return f"{place} · {'all' if judged == len(queue) else judged} judged"
+    among = f" · {misses} possible miss{'es' * (misses > 1)}" if misses else ""
+    return f"{place} · {'all' if judged == len(queue) else judged} judged{among}"
 
 
 def departure(session: Session) -> str:
@@ -35,19 +36,25 @@ def departure(session: Session) -> str:
         return "Press M to add one that was missed."
     scale = session.results.summary["settings"]["px_per_mm"]
     size, site = session.value("diameter_px"), session.value("site")
+    mark, reasons = session.mark_of(row), session.ranking["reasons"].get(row)
+    name = f"{'Footprint' if session.is_from_below else 'Bubble'} {session.value('bubble')}"
     facts = [
-        f"{'Footprint' if session.is_from_below else 'Bubble'} {session.value('bubble')}",
+        name if row >= 0 else f"Possible miss ({session.value('probability'):.0%})",
         f"site {site}" if site else "no site",
         f"{size / scale:.3g} mm" if scale else f"{size:.1f} px",
-        session.table.marks[row] or "not judged",
+        mark or "not judged",
     ]
     notes = []
-    if not site and session.table.marks[row] == "added":
+    if not site and mark == "added":
         notes.append(
             "It is not at a site or the heater. If it came from one, press S and click that."
         )
-    if reasons := session.ranking["reasons"].get(row):
-        notes.append(f"Doubtful: {reasons}.")
+    if reasons:
+        notes.append(f"{'Doubtful' if row >= 0 else 'Why'}: {reasons}.")
+    if row < 0:
+        notes.append(
+            "A adds it" + ", with a guessed size." if session.value("guessed") else "A adds it."
+        )
     if hidden := session.overlay.hidden_for(session.selected):
         notes.append(f"It becomes visible in frame {session.value('frame') + hidden}.")
     return f"{' · '.join(facts)}\n{' '.join(notes)}".strip()
@@ -106,6 +113,11 @@ def numbers(summary: dict[str, Any]) -> str:
 def account(session: Session) -> str:
     """The precision and the recall, and the corrections that no longer apply."""
     lines = list(estimate_sentences(session.table))
+    if session.is_withheld and session.queue and not complete_frames(session.table).any():
+        lines.append(
+            "The analysis withheld its counts, so only what you accept is counted. For a "
+            "frequency, mark a span as complete in the Measure tab."
+        )
     if unmatched := session.table.unmatched:
         lines += [
             "These corrections are kept, but match nothing in this analysis:",

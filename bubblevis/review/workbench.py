@@ -16,7 +16,7 @@ from ..campaign.runs import Run
 from ..imaging.frames import Progress
 from . import widgets
 from .campaign_panel import CampaignPanel
-from .docking import StrayGuard, dock_under, lower
+from .docking import StrayGuard, dock_under, lower, toggle_layers
 from .heat_panel import HeatPanel
 from .layers import SAMPLE, Floats
 from .measure_panel import MeasurePanel
@@ -71,6 +71,7 @@ class Workbench(QWidget):
             row(
                 button("Open a recording…", lambda: self._open(ask_file(self, "Open"))),
                 button("Open a folder…", lambda: self._open(ask_folder(self, "Open"))),
+                button("Layers", partial(toggle_layers, self), "Show or hide napari's layers."),
             )
         )
         for widget in (self.steps, self.finder, self.tabs, self.run, self.notice):
@@ -84,7 +85,6 @@ class Workbench(QWidget):
         self.tasks.progressed.connect(self._show_progress)
         self.tasks.idle.connect(self._rest)
         self.tasks.failed.connect(self.notice.complain)
-        self.viewer.dims.events.point.connect(self._show_frame)
         self.notice.say("Open a recording or a results folder, or drop one on the window.")
 
     def open(self, project: Project, *, ask: bool = True) -> None:
@@ -134,8 +134,8 @@ class Workbench(QWidget):
 
     def screenshot(self) -> NDArray[np.uint8]:
         """Return the whole window as RGBA, once it has settled."""
-        self.finish()
         for _ in range(3):
+            self.finish()
             QCoreApplication.processEvents()
         QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
         return np.asarray(self.viewer.window.screenshot(canvas_only=False, flash=False))
@@ -160,6 +160,7 @@ class Workbench(QWidget):
         self._clear()
         self.viewer.title = f"bubblevis: {project.name}"
         self.stage = stage = Stage(self.viewer, project, session)
+        stage.on_frame = self._show_frame
         self._pointer = pointer = Pointer(stage, self._clicked)
         tools = pointer, self.tasks, self.notice
         setup = SetupPanel(stage, *tools)
@@ -265,7 +266,8 @@ class Workbench(QWidget):
     def _side_tasks(self) -> list[Tasks]:
         """Those that only draw or read something for a panel."""
         tasks = self.setup and self.setup.previews, self.heat and self.heat.reading
-        return [each for each in (*tasks, self.teach and self.teach.looks) if each]
+        more = self.teach and self.teach.looks, self.review and self.review.timeline.band.tasks
+        return [each for each in (*tasks, *more) if each]
 
     def _clear(self) -> None:
         for tasks in self._side_tasks():

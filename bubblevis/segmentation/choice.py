@@ -103,7 +103,8 @@ def _trial(backlit: BacklitSegmenter, model: Model, surveyed: Survey) -> Choice:
     missed = misled = looked = 0
     frames = [surveyed.frames[index] for index in scattered(len(surveyed.frames), _FRAMES)]
     needed = _agreement_needed(frames, optics)
-    for frame, patches in zip(frames, list(backlit.segment(frames, threads=1)), strict=True):
+    traced = list(backlit.segment(frames, threads=1))
+    for frame, patches in zip(frames, traced, strict=True):
         box = _lowest_change(frame, surveyed, patches)
         bubbles = learned.outline(frame, box)
         misled, looked = misled + _holds_no_bubble(patches, bubbles, box), looked + 1
@@ -121,8 +122,9 @@ def _trial(backlit: BacklitSegmenter, model: Model, surveyed: Survey) -> Choice:
     agreement = round(float(np.mean(agreed)), 2) if agreed else None
     if misled > _MISLED * looked:
         return Choice(learned, agreement)
-    if agreement is None:
-        return Choice(backlit)
+    if agreement is None:  # large patches in which the network met no bubble may be waves
+        large = any((each.rows["area"] > _LARGE_AREA).any() for each in traced)
+        return Choice(learned if large else backlit)
     usual = float(np.median(offsets or [0.0]))
     needed = max(needed, _AGREEING_DISPUTED * (abs(usual) > _DISPUTED))
     # A case that may have gone either way is the network's.

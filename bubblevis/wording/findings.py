@@ -98,7 +98,11 @@ _SIDE = {
     "film_spacing": ("Spacing along the film", "length", "between the crests that shed bubbles"),
     "film_diameter": ("Diameter from the film", "length", "of the bubbles that the film sheds"),
     "film_frequency": ("Frequency from the film", "hz", "of shedding, at one crest"),
-    "track_diameter": ("Diameter in the liquid", "length", "of bubbles that stand apart"),
+    "track_diameter": (
+        "Diameter in the liquid",
+        "length",
+        "of those that stand apart: often the smallest",
+    ),
     "track_rise_speed": ("Speed in the liquid", "speed", "of those that rise by their diameter"),
     "vapour_fraction": ("Vapour in view", "share", "of the analysed picture; not a void fraction"),
     "vapour_frequency": ("Vapour's frequency", "hz", "the main oscillation of the vapour in view"),
@@ -158,6 +162,11 @@ def is_measurable(summary: Summary) -> bool:
     return summary.get("verdict") not in _VERDICTS
 
 
+def is_withheld(summary: Summary) -> bool:
+    """Tell whether a recording was looked at, but gave no counts."""
+    return "verdict" in summary and summary.get("departures") is None
+
+
 def is_by_hand(summary: Summary) -> bool:
     """Tell whether all that is counted was marked by a person."""
     return summary.get("measured_by") == "hand"
@@ -207,8 +216,9 @@ def heat_findings(summary: Summary) -> dict[str, Finding]:
 def leading(summary: Summary) -> list[str]:
     """Return the stems of the few means that come first, whether or not they were measured."""
     if not is_measurable(summary) and not is_by_hand(summary):
-        held = bubble_findings(summary)
-        return sorted(held, key=lambda stem: not stem.startswith(("film", "vapour", "track")))[:6]
+        # The bubbles that stand apart may be drops, or the smallest, so their size never leads.
+        held = [stem for stem in bubble_findings(summary) if not stem.startswith("track")]
+        return sorted(held, key=lambda stem: not stem.startswith(("film", "vapour")))[:6]
     if is_bottom(summary):
         first = ["diameter", "lifetime", "dry_area_fraction", "contact_line_density"]
         return first + ["cycle_period"] * bool(summary["bursts"])

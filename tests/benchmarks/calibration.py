@@ -11,7 +11,7 @@ import pandas as pd
 from scipy.stats import mannwhitneyu
 
 import bubblevis
-from bubblevis.corrections.review_order import rank_departures_for_review
+from bubblevis.audit.auditing import Audit
 from bubblevis.synthetic import scene, score_departures
 from bubblevis.synthetic.glassy.films import RIGS, GlassyFilm
 from tests.benchmarks.accuracy import FIRST_SEED
@@ -40,7 +40,7 @@ def judged(results, truth):
     found = results.departures
     pairs = score_departures(found, truth, frames=12).pairs.set_index("found").reindex(found.index)
     true = found["diameter_px"] / (1 + pairs["diameter_error"])
-    scores = rank_departures_for_review(results.observation)["score"]
+    scores = Audit(results.observation).queue.query("index >= 0")["score"]
     scores.index = results.observation.bubbles["bubble"].to_numpy()[scores.index]
     # Both frames are the first after the break, so the truth has the same step of half a frame.
     time_u = np.hypot(found["time_s_u"] * results.summary["settings"]["fps"], 12**-0.5)

@@ -8,12 +8,12 @@ from hypothesis import strategies as st
 
 from bubblevis import BubblevisError, analyze, load_results
 from bubblevis.analysis import refresh
+from bubblevis.audit.auditing import Audit
 from bubblevis.config import Rig
 from bubblevis.corrections import apply_corrections, read_corrections
 from bubblevis.corrections.bubble_table import BubbleTable
 from bubblevis.corrections.editor import Editor
 from bubblevis.corrections.precision import clopper_pearson, estimate_precision
-from bubblevis.corrections.review_order import rank_departures_for_review
 from bubblevis.results.observed import OBSERVATION_FILES
 from tests.corrections.demo_folder import circle
 
@@ -182,7 +182,7 @@ def test_a_rejected_double_that_is_no_longer_found_spares_the_real_one(demo, fol
     bubbles = demo.observation.bubbles
     double = bubbles.iloc[[ROW]].assign(frame=bubble["frame"] + 1, bubble=999)
     doubled = replace(demo.observation, bubbles=pd.concat([bubbles, double], ignore_index=True))
-    assert rank_departures_for_review(doubled)["score"].idxmax() == len(bubbles)
+    assert Audit(doubled).queue["score"].idxmax() == len(bubbles)
     editor = Editor(folder, doubled)
     editor.reject(len(bubbles))
     results = tables(editor)

@@ -7,8 +7,9 @@ import pandas as pd
 import pytest
 
 from bubblevis import analyze, load_results
-from bubblevis.corrections.review_order import rank_departures_for_review
+from bubblevis.audit.auditing import Audit
 from bubblevis.events import reading
+from bubblevis.events.candidates import OFFERED
 from bubblevis.synthetic import scene
 from bubblevis.synthetic.glassy.random_films import RandomFilm
 
@@ -27,12 +28,12 @@ def test_plain_departures_are_sure_and_the_table_says_so(frames, tmp_path):
 
 def test_the_least_probable_departure_is_reviewed_first(frames):
     seen = analyze(frames, fps=1000).observation
-    row = rank_departures_for_review(seen)["score"].idxmin()
+    row = Audit(seen).queue.query("index >= 0")["score"].idxmin()
     bubbles = seen.bubbles.copy()
     bubbles.loc[row, "probability"] = 0.55
-    ranked = rank_departures_for_review(replace(seen, bubbles=bubbles))
+    ranked = Audit(replace(seen, bubbles=bubbles)).queue
     assert ranked["score"].idxmax() == row
-    assert "probability is only 0.55" in ranked["reasons"][row]
+    assert "the model is unsure" in ranked["reasons"][row]
 
 
 def test_candidates_are_saved_with_the_results(tmp_path):
@@ -40,7 +41,7 @@ def test_candidates_are_saved_with_the_results(tmp_path):
     rig = {"vision": {"verdict": "measurable"}}
     found = analyze(np.stack(list(film)), tmp_path, fps=1000, rig=rig).observation.candidates
     assert len(found)
-    assert found["probability"].between(0.1, 0.5, inclusive="left").all()
+    assert found["probability"].between(OFFERED, 0.5, inclusive="left").all()
     pd.testing.assert_frame_equal(load_results(tmp_path).observation.candidates, found)
 
 

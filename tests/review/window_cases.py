@@ -1,6 +1,7 @@
 """A user's keys and mouse in one napari window. test_window.py runs this with a display."""
 
 import gc
+import logging
 import os
 import shutil
 import signal
@@ -14,10 +15,11 @@ import npe2
 import numpy as np
 import pandas as pd
 import pytest
-from qtpy.QtCore import QEvent, QObject, QPoint, Qt
-from qtpy.QtGui import QKeySequence
+from napari.utils.notifications import NotificationSeverity, notification_manager
+from qtpy.QtCore import QEvent, QObject, QPoint, QPointF, Qt, QtMsgType, qInstallMessageHandler
+from qtpy.QtGui import QKeySequence, QWheelEvent
 from qtpy.QtTest import QTest
-from qtpy.QtWidgets import QApplication, QMainWindow, QPushButton, QWidget
+from qtpy.QtWidgets import QApplication, QCheckBox, QComboBox, QMainWindow, QPushButton, QWidget
 
 import bubblevis.review
 from bubblevis import BubblevisError, analyze, load_results
@@ -34,6 +36,8 @@ from bubblevis.review import (
     widgets,
     workbench,
 )
+from bubblevis.review.commands import KEYS
+from bubblevis.review.docking import make_room
 from bubblevis.review.project import open_project
 from bubblevis.review.workbench import workbench_of
 from bubblevis.synthetic import scene, write_photron
@@ -64,8 +68,8 @@ class Strays(QObject):
 class User:
     def __init__(self):
         self.viewer = napari.Viewer()
-        self.viewer.window.resize(1366, 700)  # what a title bar and a task bar leave of 768
         self.bench = workbench_of(self.viewer)
+        make_room(self.bench, (1366, 700))  # what a title bar and a task bar leave of 768
         gc.freeze()  # napari collects garbage for each layer that it removes
         self.canvas = self.viewer.window._qt_viewer.canvas.native
         self.bench.window().activateWindow()
@@ -136,17 +140,26 @@ def window():
 
 
 @pytest.fixture
-def user(window, monkeypatch):
-    """An error in a slot does not reach the caller, so it is collected."""
-    errors = []
+def user(window, monkeypatch, caplog):
+    """Errors in slots, and complaints of Qt or napari, do not reach the caller: collect them."""
+    errors, complaints, known = [], [], len(notification_manager.records)
+    quiet = QtMsgType.QtDebugMsg, QtMsgType.QtInfoMsg
+    qInstallMessageHandler(lambda kind, _, text: kind in quiet or complaints.append(text))
     monkeypatch.setattr(sys, "excepthook", lambda kind, error, trace: errors.append(error))
     window.questions, window.answer = [], True
     monkeypatch.setattr(
         widgets, "confirm", lambda _, q: window.questions.append(q) or window.answer
     )
     yield window
+    if window.bench.isVisible():
+        QApplication.processEvents()  # what is still to be painted
+    qInstallMessageHandler(None)
     for error in errors:
         raise error
+    told = notification_manager.records[known:]
+    complaints += [each.message for each in told if each.severity == NotificationSeverity.ERROR]
+    complaints += [e.message for e in caplog.get_records("call") if e.levelno >= logging.ERROR]
+    assert complaints == []
 
 
 def test_keys_change_the_saved_numbers_and_a_reopened_folder_has_them(user, demo, folder):
@@ -199,11 +212,132 @@ def test_the_timeline_seeks_and_bursts_are_trimmed(user, demo, folder):
     user.open(folder)
     timeline, frame = user.bench.review.timeline, demo.departures.query("cycle == 2")["frame"]
     assert [curve[0] for curve in timeline.curves()] == ["wall, °C", "flux, kW/m²"]
-    QTest.mouseClick(timeline, LEFT, pos=QPoint(round(timeline.x_of(frame.iloc[9])), 20))
+    QTest.mouseDClick(timeline, LEFT)
+    QTest.mouseClick(timeline, LEFT, pos=QPoint(round(timeline.x_of(frame.iloc[9])), 2))
     assert user.bench.stage.frame == pytest.approx(frame.iloc[9], abs=3)
     user.press("]")
     user.bench.finish()
     assert read_results(folder).cycles["burst_end_frame"][1] == pytest.approx(frame.iloc[9], abs=6)
+
+
+def test_space_removes_and_adds_the_departure_at_the_pointer(user, demo, folder):
+    session, timeline = user.open(folder), user.bench.review.timeline
+    timeline.band.choice.setCurrentText("Site 2")
+    rows, places = timeline.marks()
+    row, (x, y) = next((row, at) for row, at in zip(rows, places, strict=True) if row >= 0)
+    QTest.mouseClick(timeline, LEFT, pos=QPoint(round(x), round(y)))
+    assert (session.row, session.value("site")) == (row, 2)
+    assert user.bench.stage.frame == session.value("frame")
+    QTest.mouseMove(timeline, QPoint(round(x) + 1, 12))
+    user.press("Space")
+    assert session.mark_of(row) == "rejected"
+    user.press("Space")
+    assert session.mark_of(row) == "accepted"
+
+    quiet = int(demo.cycles["burst_end_frame"][0]) + 150
+    user.bench.stage.seek(quiet)
+    QTest.mouseMove(timeline, QPoint(round(timeline.x_of(quiet)), 40))
+    user.press("Space")
+    assert "circle of the usual size" in user.bench.notice.text()
+    user.bench.finish()
+    (added,) = read_results(folder).departures.query("flags.str.contains('guessed')").itertuples()
+    assert (added.site, added.frame) == (2, pytest.approx(quiet, abs=3))
+    assert added.diameter_px_u == pytest.approx(added.diameter_px / 4, rel=1e-3)
+
+    user.viewer.reset_view()
+    user.push("Kymograph…")
+    user.stroke((60, 130), (60, 80), (60, 20))
+    user.bench.screenshot()
+    assert timeline.band.caption().startswith("From (60, 130)")
+    assert timeline.band.picture(timeline.span, 100)[1].height() == pytest.approx(55, abs=2)
+
+
+@pytest.fixture(scope="session")
+def withheld(tmp_path_factory):
+    parent = tmp_path_factory.mktemp("withheld")
+    header = write_photron(scene("isolated", 1, frames=250), parent / "run.cihx")
+    return analyze(header, parent / "out", rig={"vision": {"verdict": "dense"}}).folder
+
+
+def test_a_withheld_recording_takes_one_key_for_each_bubble(user, withheld, tmp_path):
+    session = user.open(shutil.copytree(withheld, tmp_path / "out"))
+    truth = analyze(withheld.with_name("run.cihx")).departures
+    assert "Possible miss" in user.bench.review.departure.text()
+    user.bench.go("Measure")
+    QTest.mouseClick(user.bench.review.timeline, LEFT, pos=QPoint(300, 2))
+    user.press("Return")
+    user.bench.go("Review")
+    for _ in session.queue:
+        user.press("A" if session.value("probability") > 0.5 else "R")
+    user.bench.finish()
+    found = read_results(tmp_path / "out").departures
+    assert found["site"].factorize()[0].tolist() == truth["site"].factorize()[0].tolist()
+    for name in ("frame", "growth_s", "period_s"):
+        assert found[name].tolist() == pytest.approx(truth[name].tolist(), nan_ok=True), name
+    assert found["diameter_px"].tolist() == pytest.approx(truth["diameter_px"].tolist(), rel=0.05)
+
+
+#: These open a dialog or another program, or take long.
+_NOT_CLICKED = ("Report", "Analyse", "Train", "Start measuring by hand")
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("BUBBLEVIS_RANDOM_USERS", "2"))))
+def test_random_clicks_and_keys_raise_no_error(user, withheld, tmp_path, seed):
+    rng, bench = np.random.default_rng(seed), user.bench
+    if seed % 2:
+        shutil.copytree(withheld, tmp_path / "out")
+    else:
+        analyze(withheld.with_name("run.cihx"), tmp_path / "out", px_per_mm=10)
+    session, keys = user.open(tmp_path / "out"), " ".join(KEYS.values()).split()
+    timeline = bench.review.timeline
+
+    def any_of(kind, parent=bench):
+        shown = [each for each in parent.findChildren(kind) if each.isVisible()]
+        return shown[rng.integers(len(shown))] if shown else None
+
+    def somewhere(widget):
+        return QPoint(*rng.integers(1, (widget.width(), widget.height())).tolist())
+
+    def push():
+        button = any_of(QPushButton)
+        if not (button.text() in _NOT_CLICKED or button.text().endswith("…")):
+            button.click()
+
+    def choose():
+        if choice := any_of(QComboBox, timeline if rng.random() < 0.5 else bench):
+            user.choose(choice, choice.itemText(rng.integers(max(choice.count(), 1))))
+
+    def zoom():
+        at, turn = QPointF(somewhere(timeline)), QPoint(0, rng.integers(-400, 600))
+        none = Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier, Qt.ScrollPhase.NoScrollPhase
+        QApplication.sendEvent(timeline, QWheelEvent(at, at, QPoint(), turn, *none, False))
+
+    actions = [
+        *[lambda: bench.setFocus() or user.press(rng.choice(keys))] * 5,
+        *[push] * 2,
+        choose,
+        zoom,
+        lambda: bench.tabs.setCurrentIndex(rng.choice(5, p=[0.15, 0.05, 0.4, 0.3, 0.1])),
+        lambda: (box := any_of(QCheckBox)) and box.click(),
+        lambda: QTest.mouseClick(timeline, LEFT, pos=somewhere(timeline)),
+        lambda: QTest.mouseMove(timeline, somewhere(timeline)) or user.press("Space"),
+        lambda: user.stroke(*rng.uniform(0, 200, (rng.choice([1, 1, 3]), 2)), hasty=True),
+    ]
+    for _ in range(120):
+        actions[rng.integers(len(actions))]()
+        QApplication.processEvents()
+    bench.finish()
+    assert len(session.table.applied) > 0
+    assert (
+        load_results(tmp_path / "out").summary["corrections_key"] == session.editor.corrections.key
+    )
+
+
+def test_the_teach_tab_says_at_once_that_pytorch_is_missing(user, folder, monkeypatch):
+    monkeypatch.setattr(teaching, "find_spec", lambda _: None)
+    user.open(folder)
+    assert user.bench.teach.lacking.text().startswith("Teaching needs PyTorch")
+    assert user.bench.teach.lacking.isVisibleTo(user.bench.teach)
 
 
 def test_a_recording_is_set_up_and_analysed(user, demo, tmp_path, monkeypatch):
@@ -305,11 +439,11 @@ def test_a_recording_is_measured_by_hand_with_no_analysis(user, tmp_path):
         stage.seek(left.frame)
         user.stroke((left.x_px, left.y_px))
         user.wait()
-        user.press("F", "Home", "B", "End", "Left", "X", "Del")
+        user.press("F", "Home", "W", "End", "Left", "X", "Del")
         assert "No bubble" in panel.track.text()
-    user.press("C", "L")
+    user.press("Return", "L")
     user.stroke((20, 20), (40, 20), (80, 20))
-    user.press("A")
+    user.press("Shift+L")
     user.stroke((20, 60), (40, 60), (80, 60))
     user.stroke((40, 20))
     assert panel.readings.text().startswith("Caliper: length 60.")
@@ -412,7 +546,9 @@ def test_an_export_asks_before_it_replaces_a_file_that_was_not_named(user, folde
     assert (user.questions, (folder / "mine.png").read_bytes()) == (["Replace mine.png?"], b"mine")
 
 
-def test_every_tab_fits_a_laptop_and_no_other_window_shows(user, folder):
+@pytest.mark.parametrize("kind", ["folder", "withheld"])
+def test_every_tab_fits_a_laptop_and_no_other_window_shows(user, kind, request):
+    folder = request.getfixturevalue(kind)
     strays = Strays()
     QApplication.instance().installEventFilter(strays)
     user.open(folder)
@@ -484,9 +620,9 @@ def test_a_rig_is_taught_and_the_labels_outlast_the_window(user, tmp_path, monke
 
     panel = teach()
     assert (panel.labels.frame, len(panel.labels.bubbles)) == (frame, 1)
-    user.press("C", "N", "B")
+    user.press("Return", "N", "Shift+D")
     user.stroke((5, 60), (100, 100), (360, 265))
-    user.press("C")
+    user.press("Return")
     assert "complete regions: 2" in panel.state.text()
     user.push("Train")
     user.bench.cancel.click()

@@ -146,14 +146,17 @@ class LearnedSegmenter:
         return Picture.of(np.ascontiguousarray(frame[box]), behind, weights, gain, white)
 
 
+def standing_in(model: Model, background: Image, confidence: float) -> Mask:
+    """Return the pixels of the bubbles that a background holds, since they stand in most frames."""
+    image = (background / white_level(background)).astype(np.float32)
+    found = counted(np.concatenate([votes_at(model, image, None, s) for s in scales(image.shape)]))
+    polygons = list(polygons_of(found[found[:, CONFIDENCE] >= confidence]))
+    return paint(image.shape, polygons, [1] * len(polygons)) > 0
+
+
 def without_bubbles(model: Model, usual: Image) -> Image:
-    """Paint out of a median the bubbles that sit in most frames, which would never be a change."""
-    image = (usual / white_level(usual)).astype(np.float32)
-    sitting = counted(
-        np.concatenate([votes_at(model, image, None, s) for s in scales(image.shape)])
-    )
-    polygons = list(polygons_of(sitting[sitting[:, CONFIDENCE] >= SURE]))
-    covered = paint(image.shape, polygons, [1] * len(polygons)).astype(np.uint8)
+    """Paint out of a median the bubbles that stand in it, which would never be a change."""
+    covered = standing_in(model, usual, SURE).astype(np.uint8)
     return bridge_rows(usual, cv2.dilate(covered, np.ones((5, 5), np.uint8)) > 0)
 
 

@@ -1,0 +1,1 @@
+from tests.corrections.demo_folder import demo, folder  # noqa: F401
