@@ -107,6 +107,14 @@ def test_corrections_of_format_2_apply_to_it(folder):
         assert results.hand_measurements["length_mm"].tolist() == pytest.approx([10])
 
 
+def test_corrections_of_format_3_apply_to_it(folder):
+    shutil.copy(FIXTURE.with_name("format_3") / "corrections.json", folder)
+    results = load_results(folder)
+    assert results.summary["corrections"]["unmatched"] == []
+    (added,) = results.departures.query("frame == 136").itertuples()
+    assert (added.flags, added.growth_s) == ("added;guessed", pytest.approx(6 / 500))
+
+
 def test_its_review_can_go_on(folder):
     results = load_results(folder)
     editor = Editor(folder, results._automatic, results.summary["inputs"]["recording"]["hash"])

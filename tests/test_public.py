@@ -19,7 +19,7 @@ NAMES = {
     ".config": "Calibration Camera Fluid Heater LogSettings Rig Sync Vision load_rig rig_toml",
     ".correlations": "MODELS Comparison Fit Margin Model Prediction Wall c_sf compare fit_all "
     "fit_htc fit_power_law fit_rohsenow predict rank tabulate",
-    ".export": "export_span",
+    ".export": "export_kymograph export_span",
     ".fluids": "Fluid FluidState PROPERTY_KEYS fluid",
     ".logs": "Log is_log read_log read_table",
     ".plotting": "boiling_curves figure_names plot",
@@ -39,7 +39,8 @@ OPTIONS = {
     "batch": "out rig log fps px-per-mm view background masks model pattern group-by jobs threads "
     "scheduler dry-run",
     "review": "screenshot rig fps recording",
-    "export": "out first last bubble box step play-fps outlines no-outlines recording overwrite",
+    "export": "out first last bubble box step play-fps outlines no-outlines recording overwrite "
+    "kymograph",
 }
 COLUMNS = {
     "departures": "frame time_s site x_px y_px diameter_px diameter_mm volume_diameter_px "

@@ -25,7 +25,6 @@ _SETTLES = 0.6
 #: The summary's keys that are checked against their uncertainties.
 _HEADLINE = {
     "diameter_px": "mean diameter",
-    "main_diameter_px": "main size class's diameter",
     "sauter_diameter_px": "Sauter diameter",
     "departure_frequency_hz": "departure frequency",
     "departure_rate_hz": "departure rate",

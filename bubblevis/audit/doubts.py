@@ -72,8 +72,9 @@ def doubts_of(scene: Scene, lanes: Lanes) -> pd.DataFrame:
     parts = signs_of(scene, lanes) * pd.Series(WEIGHTS)
     named = (parts - parts.median()).to_numpy() > _NAMED
     reasons = ["; ".join(parts.columns[row]) for row in named]
-    doubts = pd.DataFrame({"probability": expit(parts.sum(axis=1)), "reasons": reasons})
-    left = scene.departures.loc[doubts.index]
+    left = scene.departures.loc[parts.index]
+    probability = np.fmax(expit(parts.sum(axis=1)), 1 - left["probability"])
+    doubts = pd.DataFrame({"probability": probability, "reasons": reasons})
     before = left.groupby("site")[PLACE].shift().to_numpy(float)
     twice = scene.apart(left[PLACE].to_numpy(float), before) < SAME
     doubts.loc[twice, ["probability", "reasons"]] = _TWICE, "it may be counted twice"

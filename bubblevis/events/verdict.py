@@ -43,6 +43,8 @@ _FLATTEST_BUBBLE = 0.46
 _CROWDED = 0.15
 #: There, and where no bubble travels, departures count only if under this share may be wrong.
 _MOST_DOUBT = 0.25
+#: A candidate adds to the doubt from this probability. Fainter ones are everywhere.
+_DOUBTED = 0.1
 #: Rising bubbles are counted this many of their diameters above the heater, where all are free.
 _COUNTING_HEIGHT = 1.5
 
@@ -67,7 +69,8 @@ class Evidence:
         areas, states = vapour.table["area"].astype(np.float64), story.states.sum(axis=0)
         left = [life for life in story.lives if life.fate == "departed"]
         ended = [life for life in story.lives if life.fate in ("departed", "collapsed", "burst")]
-        doubts = [1 - life.probability for life in left] + [c.probability for c in story.candidates]
+        doubts = [1 - life.probability for life in left]
+        doubts += [each.probability for each in story.candidates if each.probability >= _DOUBTED]
         return cls(
             motion,
             continuity(vapour, surface),

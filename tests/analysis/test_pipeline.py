@@ -60,7 +60,9 @@ def test_a_photron_recording_gives_its_true_departures(results, boiling):
     table = pd.read_csv(results.folder / "departures.csv")
     np.testing.assert_allclose(table["time_s"], (table["frame"] - 100) / boiling.fps)
     np.testing.assert_allclose(table["diameter_mm"], results.departures["diameter_px"] / 10)
-    assert sorted(file.name for file in results.folder.iterdir()) == sorted([*FILES, "figures"])
+    assert sorted(file.name for file in results.folder.iterdir()) == sorted(
+        [*FILES, "figures", "miniature.parquet"]
+    )
 
 
 def test_the_summary_is_strict_json_and_names_its_inputs(results, run):

@@ -151,7 +151,7 @@ def test_text_stays_text(tmp_path):
     laws = rank_and_fit(gathered)
     drawn = [draw(next(choose_figures(gathered, laws.ranking)))]
     looks = rank_for_review(gathered, table, summaries)
-    page = render_campaign(NASTY, table, gathered, drawn, laws, looks, [NASTY])
+    page = render_campaign(NASTY, table, gathered, drawn, laws, looks, [NASTY], summaries)
     assert "<b>$" not in page and "&lt;b&gt;$" in page
     assert 'href="recordings/%E6%B2%B8-1/report.html"' in page
     assert "'=1+1" in drawn[0].files["csv"].decode()

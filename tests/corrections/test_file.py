@@ -56,7 +56,7 @@ def test_no_file_is_no_corrections(tmp_path):
         (FORMAT_1[:400], "damaged"),
         ("[" * 100_000, "damaged"),
         ("[]", "does not hold"),
-        (FORMAT_1.replace('version": 1', 'version": 3'), "update bubblevis"),
+        (FORMAT_1.replace('version": 1', 'version": 4'), "update bubblevis"),
         (FORMAT_1.replace("40.5", "NaN"), "x_px"),
         (FORMAT_1.replace('"accept"', '"approve"'), "edits.0"),
         (FORMAT_1.replace("[90,", "[40,"), "overlap"),

@@ -13,6 +13,7 @@ from bubblevis.cli import main
 from bubblevis.imaging.waves import find_waves, follow_waves
 from bubblevis.synthetic import score_departures
 from bubblevis.synthetic.campaign import Point
+from bubblevis.synthetic.glassy.random_films import RandomFilm
 from bubblevis.synthetic.reference import reference_film, reference_runs, write_reference
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -135,3 +136,9 @@ def test_a_campaign_of_shallow_pools_withholds_nothing(tmp_path, capsys):
     domes = tmp_path / "raw" / "flat" / "1kPa" / "5mm" / "8kW" / "C001H001S0001.cihx"
     assert main(["analyze", str(domes), "--out", str(tmp_path / "domes")]) == 0
     assert "Surface burst diameter" in capsys.readouterr().out
+
+
+def test_waves_in_which_the_network_meets_no_bubble_are_not_left_to_the_threshold():
+    film = RandomFilm(9007, theme="shallow")
+    estimates = analyze(np.stack(list(film)), fps=1000).observation.estimates
+    assert estimates["segmenter"] == "learned"

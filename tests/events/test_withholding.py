@@ -9,6 +9,7 @@ import tifffile
 from bubblevis import analyze, load_results, open_recording
 from bubblevis.config import Rig, Vision
 from bubblevis.synthetic import scene
+from bubblevis.synthetic.glassy.films import GlassyFilm
 from tests.benchmarks import hidden_departures as clips
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -133,3 +134,15 @@ def test_real_specks_from_below_are_no_sites(real_data, tmp_path, block, verdict
     assert_withheld(results, verdict)
     assert results.summary["site_density_per_cm2"] is results.summary["births"] is None
     assert results.summary["dry_area_fraction"] > 0.04
+
+
+def test_no_vapour_fraction_is_given_if_a_bubble_stands_in_the_background():
+    film = GlassyFilm("backlit-wire", 1, 90)
+    frames, rig = np.stack(list(film)), {"vision": {"segmenter": "backlit"}}
+    assert analyze(frames, fps=1000, rig=rig).summary["vapour_fraction"] > 0
+    y, x = np.mgrid[: frames.shape[1], : frames.shape[2]]
+    radius = np.hypot(x - 60, y - 60)
+    frames = (frames * np.where((radius < 36) & (radius > 12), 0.15, 1)).astype(np.uint8)
+    results = analyze(frames, fps=1000, rig=rig)
+    assert results.summary["vapour_fraction"] is None
+    assert any("gone into the background" in text for text in results.warnings)

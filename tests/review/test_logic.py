@@ -76,7 +76,7 @@ def test_results_with_no_departure_can_be_given_one(tmp_path):
 
 
 @pytest.mark.parametrize("verdict", ["dense", "undersampled"])
-def test_withheld_departures_are_not_offered_but_the_frames_are_exported(tmp_path, verdict):
+def test_withheld_departures_are_only_offered_and_the_frames_are_exported(tmp_path, verdict):
     header = write_photron(scene("isolated", 1, frames=250), tmp_path / "run.cihx")
     results = analyze(
         header, tmp_path / "out", rig=rig_editing.changed(Rig(), "vision", verdict=verdict)
@@ -84,8 +84,9 @@ def test_withheld_departures_are_not_offered_but_the_frames_are_exported(tmp_pat
     session = Session(results)
     found = analyze(header).departures.iloc[0]
     assert not session.select(found["frame"], found["x_px"], found["y_px"])
-    assert (session.row, session.queue, wording.numbers(results.summary)) == (None, [], "")
-    assert "withheld" in wording.departure(session)
+    assert (max(session.queue) < 0, wording.numbers(results.summary)) == (True, "")
+    assert found["frame"] in session.entries()["frame"].tolist()
+    assert "withheld" in wording.account(session)
     assert export_span(results, tmp_path / "strip.png").is_file()
 
 

@@ -326,8 +326,10 @@ def test_random_clicks_and_keys_raise_no_error(user, withheld, tmp_path, seed):
     for _ in range(120):
         actions[rng.integers(len(actions))]()
         QApplication.processEvents()
+    bench.go("Measure")
+    user.press("Esc", "Return")
     bench.finish()
-    assert len(session.table.applied) > 0
+    assert session.table.applied[-1].kind == "complete"
     assert (
         load_results(tmp_path / "out").summary["corrections_key"] == session.editor.corrections.key
     )

@@ -57,7 +57,7 @@ def build(subject: Subject) -> Section | None:
 def _excerpt(scene: Scene, misses: pd.DataFrame) -> range:
     """As many frames as can be read: round the likeliest miss, or else the middle departure."""
     span, length = scene.span, readable_frames(scene, PLOT)
-    if len(span) <= length:
+    if len(span) <= 2 * length:  # crowded streaks are better than a part
         return span
     frames = misses.nlargest(1, "probability")["frame"] if len(misses) else scene.examples["frame"]
     middle = int(frames.iloc[len(frames) // 2]) if len(frames) else span[len(span) // 2]
