@@ -14,6 +14,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import timeit
 from contextlib import suppress
 from itertools import count, islice
 from pathlib import Path
@@ -22,7 +23,13 @@ import numpy as np
 import psutil
 import tifffile
 
-from bubblevis import open_recording
+from bubblevis import load_results, open_recording
+from bubblevis.audit.auditing import Audit
+from bubblevis.imaging.miniature import Reducer
+from bubblevis.imaging.pixels import reader
+from bubblevis.report import Pictures
+from bubblevis.report.sections import kymographs
+from bubblevis.report.subject import Subject
 from bubblevis.synthetic import scene, write_photron
 from bubblevis.synthetic.glassy.films import GlassyFilm
 from tests.conftest import DATA
@@ -182,13 +189,32 @@ def formats(workload, out, repeats):
         show("side-subcooled (real)", 4600, *analyze(real, out, "--fps", 2900, repeats=repeats))
 
 
+def audit(workload, out, repeats):
+    """The parts that kymographs and the audit add. Two cores share the frames."""
+    whole, results = analyze(workload, out, repeats=repeats)[0], load_results(out)
+    seen = results.observation
+    with open_recording(workload) as frames:
+        pixels, reducer = (
+            reader(frames)(0),
+            Reducer(frames, seen.background, seen.estimates["noise"]),
+        )
+    parts = {
+        "reducing the frames": lambda: [reducer.packed(pixels) for _ in range(FRAMES // 2)],
+        "the report's kymographs": lambda: kymographs.build(Subject(results, Pictures())),
+        "the audit": lambda: Audit(seen).misses,
+    }
+    for name, part in parts.items():
+        seconds = min(timeit.repeat(part, number=1, repeat=repeats))
+        print(f"| {name} | {seconds:.2f} | | | {seconds / whole:.1%} of {whole:.2f} s |")
+
+
 def start(workload, out, repeats):
     for name, flags in (("--help", ["--help"]), ("info", ["info", workload])):
         seconds, megabytes = run(*BUBBLEVIS, *flags, repeats=repeats + 2)
         print(f"| {name} | {seconds:.2f} | | {megabytes:.0f} | |")
 
 
-_PARTS = start, cores, references, learned, crowding, memory, first_run, formats
+_PARTS = start, cores, references, learned, crowding, memory, first_run, formats, audit
 PARTS = {part.__name__: part for part in _PARTS}
 
 
