@@ -50,6 +50,7 @@ nav:
       - Teach the network: teaching.md
       - review.md
       - by-hand.md
+      - top-view.md
       - bottom-view.md
       - segment.md
       - Get the heat flux: thermal.md

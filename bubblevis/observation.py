@@ -26,7 +26,7 @@ FLAGS = {
     "added": "A person added it in review.",
     "guessed": "It was added in review with no outline: its diameter is its site's usual one.",
     "corrected": "A person changed its frame, outline, site or fate in review.",
-    "after_gap": "It was marked by hand, and the one before it may not have been: no period.",
+    "after_gap": "One before it may be missing, at a site that was hidden or marked: no period.",
     "small": "It is under 5 px across, so its size is poorly resolved.",
 }
 

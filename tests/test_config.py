@@ -86,7 +86,7 @@ def test_one_excluded_region_needs_no_list(load, value):
         ("[camera]\nfps = 0", "greater than 0"),
         ("[camera]\nview = side", "quotes"),
         ("[camera]\nview = “side”", "straight"),
-        ('[camera]\nview = "top"', "'side' or 'bottom'"),
+        ('[camera]\nview = "front"', "'side', 'top' or 'bottom'"),
         ('[camera]\nbackground = "gone.cih"', "no recording"),
         ("[zones]\nfin tips = [0, 0, 5, 5]", "quotes"),
         ("[zones]\ntips = [10, 10, 5, 5]", "left, top, right, bottom"),

@@ -38,7 +38,7 @@ OPTIONS = {
     "set quantity rank fit json",
     "batch": "out rig log fps px-per-mm view background masks model pattern group-by jobs threads "
     "scheduler dry-run",
-    "review": "screenshot rig fps recording",
+    "review": "screenshot rig fps view recording",
     "export": "out first last bubble box step play-fps outlines no-outlines recording overwrite "
     "kymograph",
 }

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from .. import __version__, bottom, measurements
 from ..audit.auditing import Audit, warnings_of
 from ..measurements.depth import with_depth
+from ..measurements.facing import with_heater
 from ..observation import later
 from ..results.model import Results
 from ..results.summary import FORMAT, FORMAT_VERSION, plain
@@ -143,7 +144,7 @@ def _measure(
         bursts=bursts,
         verdict=_verdict(observation),
         complete=[(start - first, end - first) for start, end in complete],
-        size_limits_px=rig.sizes._in_pixels(camera.px_per_mm) if camera.view == "side" else [],
+        size_limits_px=rig.sizes._in_pixels(camera.px_per_mm) if camera.view != "bottom" else [],
     )
     if camera.view == "bottom":
         measured = bottom.with_footprints(
@@ -153,6 +154,9 @@ def _measure(
             px_per_mm=camera.px_per_mm,
             px_per_mm_u=camera.px_per_mm_u,
         )
+    elif camera.view == "top":
+        scale = camera.px_per_mm, camera.px_per_mm_u
+        measured = with_heater(measured, observation, rig.vision_settings(), *scale)
     else:
         scale = camera.px_per_mm, camera.px_per_mm_u
         measured = with_depth(measured, part, *scale, rig.fluid.level_mm)

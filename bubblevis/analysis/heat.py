@@ -75,6 +75,10 @@ def join_heat(results: Results, setup: Setup, heat: Heat) -> Results:
         summary["pressure_kpa"] = setup.rig.fluid.pressure_kpa
     if setup.rig.camera.view == "side" and summary["verdict"] == "measurable":
         summary |= _latent(results, setup, FluidState.from_dict(state))
+    elif setup.rig.camera.view != "side" and summary["verdict"] == "measurable":
+        from ..correlations.partitioning import KEYS, partition
+
+        summary |= dict.fromkeys(KEYS) | partition(FluidState.from_dict(state), summary)
     return replace(results, summary=summary)
 
 

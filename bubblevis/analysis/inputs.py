@@ -7,7 +7,7 @@ import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from numbers import Integral, Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -85,7 +85,7 @@ class Job:
         """Make the pass over the frames."""
         check_count("threads", threads)
         rig = self.setup.rig  # a faulty log is refused before the pass
-        span, from_below = self.plan.span, rig.camera.view == "bottom"
+        span, view = self.plan.span, rig.camera.view
         frames, settings = part_of(self.recording, span), rig.vision_settings()
         if progress:
             progress(0, len(span))
@@ -93,10 +93,11 @@ class Job:
             from ..bottom.observe import FOOTPRINT_FRAME_COLUMNS
             from ..events.unanalysed import blank_observation
 
-            columns = FRAME_COLUMNS | (FOOTPRINT_FRAME_COLUMNS if from_below else {})
-            observation = blank_observation(frames, settings, columns, from_below=from_below)
+            columns = FRAME_COLUMNS | (FOOTPRINT_FRAME_COLUMNS if view == "bottom" else {})
+            observation = blank_observation(frames, settings, columns, facing=view != "side")
         else:
-            observation = (bottom.observe_bottom if from_below else events.observe)(
+            observe = partial(events.observe, facing=view == "top")
+            observation = (bottom.observe_bottom if view == "bottom" else observe)(
                 frames,
                 settings,
                 background_frames=self.background,
@@ -182,8 +183,8 @@ def with_camera(
     }
     if view is not None:
         update["view"] = str(view).strip().lower()
-        if update["view"] not in ("side", "bottom"):
-            raise BubblevisError(f"--view cannot be {view!r}: give side or bottom.")
+        if update["view"] not in ("side", "top", "bottom"):
+            raise BubblevisError(f"--view cannot be {view!r}: give side, top or bottom.")
     return rig.model_copy(update={"camera": rig.camera.model_copy(update=update)})
 
 

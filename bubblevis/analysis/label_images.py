@@ -64,7 +64,7 @@ class Labeller:
         if view == "side" and not alone and (followed := self._from_tracks()):
             yield from followed
         else:
-            pages = self._stills(self.frames) if view == "side" else self._footprints(alone)
+            pages = self._stills(self.frames) if view != "bottom" else self._footprints(alone)
             yield from reporting(pages, len(self.frames), self.progress)
 
     def _stills(self, frames: Frames) -> Iterator[LabelImage]:

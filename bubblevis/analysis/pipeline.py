@@ -80,8 +80,8 @@ def analyze(
         Stored frames a second. Needed if the recording does not say.
     px_per_mm : float, optional
         With no scale, the mm columns are empty.
-    view : {"side", "bottom"}, optional
-        From the side, which is the default, or through the heater.
+    view : {"side", "top", "bottom"}, optional
+        From the side, which is the default; facing the heater; or through it.
     background : path, Recording or array, optional
         The same scene with no bubbles.
     masks : path, Recording or array, optional

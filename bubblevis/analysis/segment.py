@@ -62,7 +62,7 @@ def segment(
     out : path, optional
         A TIFF file to write, with a page for each frame. The frames are then not held in memory.
         Beside NAME.tif go NAME-bubbles.csv, with a row for each outline, and NAME-sizes.csv.
-    view : {"side", "bottom"}, optional
+    view : {"side", "top", "bottom"}, optional
         Where the camera looks from. By default, the rig file's view, or else "side".
     rig : path, Rig or dict, optional
         A rig file. Its ``[vision]`` section, background and scale are used.

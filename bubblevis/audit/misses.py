@@ -134,7 +134,7 @@ def proposals(scene: Scene, lanes: Lanes) -> tuple[pd.DataFrame, pd.DataFrame]:
 def possible_misses(scene: Scene, lanes: Lanes) -> pd.DataFrame:
     """Return MISS_COLUMNS, in frame order. Each departure that was withheld is among them."""
     rows, signs = proposals(scene, lanes)
-    odds = signs.to_numpy() @ np.array([WEIGHTS[name] for name in signs])
+    odds = signs.to_numpy() @ np.array([WEIGHTS[name] for name in signs.columns])
     rows["probability"] = expit(np.where(rows["tracked"], odds[:, 1], odds[:, 0]))
     rows["rank"] = rows["probability"] + rows["withheld"]
     rows = rows[rows["rank"] >= OFFERED].sort_values("rank", ascending=False, kind="stable")

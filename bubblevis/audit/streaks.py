@@ -65,7 +65,7 @@ class Lanes:
         found |= {"diameter_px": size, "fit": fits[lane, column, pattern]}
         # A site's own pattern times a departure better than a disc does.
         own = highest[lane, column, 0]
-        return pd.DataFrame(found)[(pattern == 0) | (found["fit"] > own)]
+        return pd.DataFrame(found).iloc[np.flatnonzero((pattern == 0) | (found["fit"] > own))]
 
 
 def read_lanes(scene: Scene) -> Lanes:

@@ -74,7 +74,7 @@ def choose_figures(points: Points, ranking: pd.DataFrame) -> Iterator[Figure]:
             continue
         if along == FLUX and (values[BRANCH] == "falling").any():
             data = data.join(values[BRANCH])
-        data = data.join(_roles(points, points.steps.get(along, [along])))
+        data = data.join(roles_of(points, points.steps.get(along, [along])))
         data[PANEL] = data[PANEL].cat.remove_unused_categories()
         lines, caption = pd.DataFrame(), ""
         if along == FLUX and y in (_FLUX, _HTC):
@@ -86,7 +86,7 @@ def choose_figures(points: Points, ranking: pd.DataFrame) -> Iterator[Figure]:
         yield Figure(name, "Boiling curves" if y is _FLUX else title, x, y, data, lines, caption)
 
 
-def _roles(points: Points, stepped: list[str]) -> pd.DataFrame:
+def roles_of(points: Points, stepped: list[str]) -> pd.DataFrame:
     """A curve joins points that differ only along the axis, whichever conditions are shown.
 
     Roles are dealt over all points, so that a condition looks the same in every figure.

@@ -114,12 +114,14 @@ def _write(
     from .laws import rank_and_fit
     from .page import render_campaign
     from .points import by_window, gather_points
+    from .surfaces import PARTITION, SITES, match_sites, partition_table, surface_figures
     from .workbook import main_columns, write_workbook
 
     points = gather_points(plan, summaries)
     windows = gather_points(*by_window(plan, summaries))
     laws, to_review = rank_and_fit(windows), rank_for_review(points, table, summaries)
-    drawn = [draw(figure) for figure in choose_figures(windows, laws.ranking)]
+    figures = *choose_figures(windows, laws.ranking), *surface_figures(plan, summaries, points)
+    drawn = [draw(figure) for figure in figures]
     departures = pooled_departures(plan, summaries)
     failed = int((table["status"] == "failed").sum())
     warnings = [*plan.warnings, *points.warnings]
@@ -133,6 +135,8 @@ def _write(
     }
     with replacing(plan.out) as new:
         tables = {TABLE: table, "ranking.csv": laws.ranking, "fits.csv": laws.fits}
+        for name, make in ((SITES, match_sites), (PARTITION, partition_table)):
+            tables |= {name: rows} if len(rows := make(plan, summaries, points)) else {}
         for name, rows in tables.items():
             (new / name).write_bytes(csv_bytes(rows))
         write_long_csv(new / _DEPARTURES, departures)

@@ -124,7 +124,7 @@ def by_window(plan: Plan, summaries: Sequence[Summary]) -> tuple[Plan, list[Summ
         if summary.get("kind") != "log":
             continue
         rows[place], start = {}, summary["log"]["start"]
-        alike = tuple((k, v) for k, v in run.conditions.items() if not _steps_the_heat(k))
+        alike = tuple((k, v) for k, v in run.conditions.items() if not steps_the_heat(k))
         for point in pd.read_csv(plan.out / run.folder / "points.csv").to_dict("records"):
             film = {"verdict": "film"} if point["after_crisis"] else {}
             row = {str(name): value for name, value in point.items()}
@@ -139,7 +139,8 @@ def by_window(plan: Plan, summaries: Sequence[Summary]) -> tuple[Plan, list[Summ
     return replace(plan, runs=runs), rows
 
 
-def _steps_the_heat(name: str) -> bool:
+def steps_the_heat(name: str) -> bool:
+    """Tell by its name whether a condition only sets the heat flux."""
     measure = measure_of(name)
     return measure[0] != "pressure_pa" if measure else bool(_STEPS.search(name))
 

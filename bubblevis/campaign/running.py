@@ -73,11 +73,13 @@ class Campaign:
         from .figures import choose_figures
         from .laws import rank_and_fit
         from .points import by_window, gather_points
+        from .surfaces import surface_figures
 
         plan = saved_plan(self.folder)
         _, summaries = read_runs(plan, [run.problem for run in plan.runs])
         points = gather_points(*by_window(plan, summaries))
-        return worth_drawing(choose_figures(points, rank_and_fit(points).ranking))
+        more = surface_figures(plan, summaries, gather_points(plan, summaries))
+        return worth_drawing([*choose_figures(points, rank_and_fit(points).ranking), *more])
 
     def _repr_html_(self) -> str:
         from .workbook import main_columns
@@ -161,8 +163,8 @@ def batch(
         The rate of the stored frames, in frames per second.
     px_per_mm : float, optional
         The scale, in pixels per millimetre.
-    view : {"side", "bottom"}, optional
-        Whether the camera looks from the side, which is the default, or through the heater.
+    view : {"side", "top", "bottom"}, optional
+        Whether the camera looks from the side, which is the default, at the heater or through it.
     background : path, optional
         A recording of the same scene with no bubbles.
     masks : path, optional

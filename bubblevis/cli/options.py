@@ -33,7 +33,7 @@ LogFile = Annotated[
 ]
 View = Annotated[
     str | None,
-    Option("--view", metavar="side|bottom", help="From the side (default), or through the heater."),
+    Option("--view", metavar="side|top|bottom", help="From the side (default), above or below."),
 ]
 Masks = Annotated[
     Path | None,

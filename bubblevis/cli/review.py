@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from .options import Fps, RigFile
+from .options import Fps, RigFile, View
 from .terminal import show_rows, warn
 
 
@@ -21,6 +21,7 @@ def review(
     ] = None,
     rig: RigFile = None,
     fps: Fps = None,
+    view: View = None,
     recording: Annotated[
         Path | None, Option(metavar="FILE", help="Where the recording is, if it was moved.")
     ] = None,
@@ -28,6 +29,6 @@ def review(
     """Check and correct results in napari, or set up a recording's analysis there."""
     from ..review.launching import launch
 
-    warn(launch(source, screenshot=screenshot, rig=rig, fps=fps, recording=recording))
+    warn(launch(source, screenshot=screenshot, rig=rig, fps=fps, view=view, recording=recording))
     if screenshot:
         show_rows([("Screenshot", screenshot.absolute())])

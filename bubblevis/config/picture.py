@@ -94,7 +94,7 @@ class Camera(Section):
     fps : float or None
         Stored frames a second.
     view : str
-        ``"side"``, or ``"bottom"`` for a view through the heater.
+        ``"side"``; ``"top"`` if the heater faces the camera; ``"bottom"`` through the heater.
     background : Path or None
         A recording of the same scene without bubbles.
     first_frame : int or None
@@ -106,7 +106,7 @@ class Camera(Section):
     px_per_mm: Positive | None = None
     px_per_mm_u: NotNegative = 0.0
     fps: Positive | None = None
-    view: Annotated[Literal["side", "bottom"], ANY_CASE] = "side"
+    view: Annotated[Literal["side", "top", "bottom"], ANY_CASE] = "side"
     background: Path | None = None
     first_frame: _Frame | None = None
     last_frame: _Frame | None = None

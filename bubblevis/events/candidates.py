@@ -57,11 +57,12 @@ class Candidate:
 
 
 def candidates_of(
-    graph: Graph, readings: Records, starts: Ints, transit: float
+    graph: Graph, readings: Records, starts: Ints, transit: float, *, facing: bool = False
 ) -> list[list[Candidate]]:
     """Return those of each track, whose steps begin at ``starts``, the likeliest first.
 
-    A track is caught if it ends in a neighbour on the heater.
+    A track is caught if it ends in a neighbour on the heater. If the heater is ``facing`` the
+    camera, neither a neck nor a rise can be looked for.
     """
     rows, hosts, unit = graph.rows, graph.edges[LATER], lag_unit(transit)
     attached = softmax(readings["state"], axis=1)[:, STATES.index("attached")] > 0.5
@@ -70,7 +71,7 @@ def candidates_of(
     found = []
     for at in starmap(slice, pairwise(starts.tolist())):
         found.append(list(_candidates(rows[at], readings[at], unit)) if likely[at].any() else [])
-        for each in found[-1]:
+        for each in () if facing else found[-1]:
             _wait_for_liquid(each, graph.necks[at])
             if not _seen_free(each, attached[at], caught[at.stop - 1]):
                 each.most *= COUNTED  # so it is only offered

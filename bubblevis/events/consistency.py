@@ -33,14 +33,14 @@ def reconcile(bubbles: pd.DataFrame, lives: list[Life]) -> None:
                     break
             kept += [row] * (not behind[row])
     bubbles.loc[behind, "site"] = 0
-    _flag(bubbles, behind, "behind")
-    _flag(bubbles, odd, "inconsistent")
+    flag_rows(bubbles, behind, "behind")
+    flag_rows(bubbles, odd, "inconsistent")
 
 
 def _flagged(bubbles: pd.DataFrame, flag: str) -> Mask:
     return np.array([flag in text.split(";") for text in bubbles["flags"]], bool)
 
 
-def _flag(bubbles: pd.DataFrame, rows: Mask, flag: str) -> None:
+def flag_rows(bubbles: pd.DataFrame, rows: Mask, flag: str) -> None:
     flags = [{flag, *text.split(";")} - {""} for text in bubbles.loc[rows, "flags"]]
     bubbles.loc[rows, "flags"] = [";".join(sorted(each)) for each in flags]

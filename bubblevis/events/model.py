@@ -46,6 +46,9 @@ LAYERS = list(zip((0, 1, 2, 3, 4, 5, 1, 0), cycle((UNDER, OVER, BESIDE))))
 #: The sums are made for so many steps at a time, which fit in the processor's cache.
 _CACHED = 2048
 
+#: The files of its parameters, by whether the heater faces the camera.
+FILES = {False: "departures.npz", True: "departures-top.npz"}
+
 Weights = dict[str, Image]
 
 
@@ -55,9 +58,9 @@ def lag_unit(transit: float) -> float:
 
 
 @cache
-def shipped_weights() -> Weights:
-    """Return the parameters that come with bubblevis."""
-    with (files(__package__) / "departures.npz").open("rb") as file, np.load(file) as stored:
+def shipped_weights(facing: bool = False) -> Weights:
+    """Return the parameters that come with bubblevis, for a side view or a top view."""
+    with (files(__package__) / FILES[facing]).open("rb") as file, np.load(file) as stored:
         return {name: stored[name].astype(np.float32) for name in stored.files}
 
 

@@ -12,6 +12,7 @@ import pandas as pd
 from bubblevis._utils import large
 from bubblevis._utils.arrays import Floats, Points, Records
 from bubblevis.events.coverage import covered_by
+from bubblevis.events.facing import as_seen_from_the_top
 from bubblevis.events.joining import joined
 from bubblevis.events.listing import (
     in_frame_order,
@@ -58,12 +59,15 @@ def observe(
     masks: Frames | None = None,
     progress: Progress | None = None,
     threads: int | None = None,
+    facing: bool = False,
 ) -> Observation:
     """Find every bubble in a recording, and what became of it.
 
     ``masks`` holds a binary or label image for each frame, to use in place of our segmentation.
     ``progress(done, total)`` is called now and then, and may raise to cancel.
+    In a top view, the heater is ``facing`` the camera.
     """
+    settings = settings.facing() if facing else settings
     surveyed = survey(frames, settings, background_frames)
     view, optics = surveyed.view, surveyed.optics
     least, area = settings.min_diameter_px or MIN_DIAMETER, max(int(optics.watched.sum()), 1)
@@ -76,14 +80,14 @@ def observe(
     tapped = Tapped(Reducer(surveyed.frames, background, optics.noise, optics.watched))
     source = tapped if masks is None else masks
     seen = choice.segmenter.bubbles_in(find_outlines(choice.segmenter, source, progress, threads))
-    tracks = follow(seen.bubbles)
+    tracks = follow(seen.bubbles, facing=facing)
     again = partial(observe, frames, background_frames=background_frames, masks=masks)
     again = partial(again, progress=progress, threads=threads)
     if settings.up is None and (up := view.edge_toward(*heading(tracks))) != view.up:
         return again(replace(settings, up=up))
 
     given = None if settings.wall is None else view.points_upright(np.array(settings.wall, float))
-    story = read_tracks(tracks, optics.background, given)
+    story = read_tracks(tracks, optics.background, given, facing=facing)
     risen = _real_tracks(story, MIN_DIAMETER)
     surface = find_surface(surveyed.frames, story.lives, risen, settings.free_surface_row)
     if choice.on_trial and surface and surface.hides_any(story.lives):
@@ -95,13 +99,16 @@ def observe(
         lives=[life for life in joined(story.lives, story.transit) if _wanted(life, least, given)],
         candidates=[each for each in story.candidates if each.row["diameter"] >= least],
     )
-    cut_at_feet(story.lives, seen.bubbles)
+    cut_at_feet([] if facing else story.lives, seen.bubbles)
     bubbles, real = bubble_table(story.lives, seen.bubbles, choice.edge), _real_tracks(story, least)
     level, trough = (surface.row, surface.trough) if surface else (-np.inf, 0)
     motion = measure_motion(surveyed, seen.vapour, trough) if masks is None else Motion()
     if thresholded and masks is None and background_frames is None:
         motion = replace(motion, standing=standing_share(surveyed, seen.vapour))
     evidence = Evidence.of(story, real, seen.vapour, motion, level)
+    if facing:
+        as_seen_from_the_top(bubbles, seen.bubbles.table)
+        evidence = evidence.from_the_top(story.transit)
     verdict = settings.verdict or judge(bubbles, story, seen.vapour, evidence, area)
 
     withheld = verdict in BEYOND_MEASURING
@@ -109,7 +116,8 @@ def observe(
     if withheld:  # what looked like lives on a heater may not have been
         story, bubbles = replace(story, lives=[]), bubbles[:0].copy()
     sites = bubbles.query("site > 0").groupby("site")[["birth_x_px", "birth_y_px"]].median().values
-    wall = wall_under(sites, optics.background) if given is None else Wall(given, "given")
+    feet = sites[:0] if facing else sites
+    wall = wall_under(feet, optics.background) if given is None else Wall(given, "given")
     cut_at_wall(story.lives, seen.bubbles, wall)
     if verdict == "undersampled":  # and what looked like tracks were not
         real, rows = [], _snapshots(seen.bubbles, least)
@@ -129,6 +137,7 @@ def observe(
     shifts = surveyed.shifts if masks is None else None
     outlines = outline_table(rows, clear, story.lives, view, shifts)
     polygons = polygons_at(seen.bubbles, rows["row"])
+    estimates = surveyed.estimates(thresholded=thresholded)
     return Observation(
         bubbles=bubbles,
         candidates=candidates,
@@ -150,9 +159,9 @@ def observe(
             "free_surface_row": round(surface.row, 1) if surface else None,
             "wall_source": wall.source,
             "flicker": round(float(seen.vapour.gains.std()), 4),
-            **surveyed.estimates(thresholded=thresholded),
+            **{key: value for key, value in estimates.items() if not (facing and key == "up")},
         },
-        warnings=list(warnings_about(bubbles, seen.vapour, verdict, evidence)),
+        warnings=list(warnings_about(bubbles, seen.vapour, verdict, evidence, facing)),
     )
 
 

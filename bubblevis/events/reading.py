@@ -34,9 +34,11 @@ class Story:
     transit: float
 
 
-def read_tracks(tracks: Tracks, background: Image, wall: Points | None = None) -> Story:
-    """Find the lives on a heater. ``wall`` is one that the user gave."""
-    steps, weights = steps_of(tracks, background.shape, wall), shipped_weights()
+def read_tracks(
+    tracks: Tracks, background: Image, wall: Points | None = None, *, facing: bool = False
+) -> Story:
+    """Find the lives on a heater, which may be ``facing`` the camera. ``wall`` is a user's."""
+    steps, weights = steps_of(tracks, background.shape, wall), shipped_weights(facing)
     each, frames = tracks.each(), len(tracks.outlines.starts) - 1
     story = Story(each, np.zeros((len(each), len(STATES))), [], [], tracks.transit)
     for own, first, stop in _parts(steps.starts):
@@ -46,7 +48,7 @@ def read_tracks(tracks: Tracks, background: Image, wall: Points | None = None) -
         states = softmax(readings["state"], axis=1)
         story.states[own] = np.add.reduceat(states, starts[:-1])[own.start - first :][: len(own)]
         parts = [slice(*ends) for ends in pairwise(starts.tolist())]
-        found = candidates_of(graph, readings, starts, tracks.transit)
+        found = candidates_of(graph, readings, starts, tracks.transit, facing=facing)
         weigh(found, tracks.transit, weights["factors"])
         for k in own:
             at, candidates = parts[k - first], found[k - first]

@@ -20,14 +20,14 @@ _SAMPLES = 15
 
 
 def blank_observation(
-    frames: Frames, settings: VisionSettings, columns: dict[str, str], *, from_below: bool
+    frames: Frames, settings: VisionSettings, columns: dict[str, str], *, facing: bool
 ) -> Observation:
     """Return one with a background and nothing in it. ``columns`` are those of its frames."""
     picks = np.unique(np.linspace(0, len(frames) - 1, _SAMPLES).round().astype(int))
     background = np.median([frames[index] for index in picks.tolist()], axis=0).astype(np.float32)
     known = {name: np.nan if kind == "float64" else 0 for name, kind in columns.items()}
     known["watched_px2"] = background.size
-    up = {} if from_below else {"up": settings.up or "top"}
+    up = {} if facing else {"up": settings.up or "top"}
     return Observation(
         bubbles=typed_table(BUBBLE_COLUMNS),
         outlines=typed_table(OUTLINE_COLUMNS),

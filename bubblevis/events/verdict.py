@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from bubblevis.events.reading import Story
 from bubblevis.imaging.settings import Verdict
 from bubblevis.measurements.film import looks_like_film
 from bubblevis.segmentation.outlines import WELL_DRAWN, Outlines
-from bubblevis.tracking.tracks import Track
+from bubblevis.tracking.tracks import LEAST_TRANSIT, Track
 
 #: A site's cycle, or the usual stay, of fewer frames than this is not followed reliably.
 _LEAST_FRAMES = 6
@@ -61,6 +61,7 @@ class Evidence:
     unexplained: float  # the bubbles that rise above the heater, beyond the departures
     travelling: bool  # whether any bubble goes further than its diameter, or to the free surface
     heater_faces_camera: bool
+    fleeting: bool = False  # from the top: whether many tracks are too short to show growth
 
     @classmethod
     def of(
@@ -81,6 +82,11 @@ class Evidence:
             any(t.surfaced or np.ptp(t.rows["y"]) > t.rows["diameter"].max() for t in real),
             bool(states[STATES.index("facing")] > states[STATES.index("attached")] + _WITNESSED),
         )
+
+    def from_the_top(self, transit: float) -> Evidence:
+        """Return it without the signs that need a view of the rise."""
+        unseen = replace(self, unexplained=0.0, travelling=True, heater_faces_camera=False)
+        return replace(unseen, fleeting=transit <= LEAST_TRANSIT)
 
     @property
     def something_moves(self) -> bool:
@@ -132,7 +138,7 @@ def judge(
     crowded = cover > _CROWDED and tangled > 0.5 and not sure
     if crowded or (motion.moving > _SEETHING and (missed or guessing)):
         return "dense"
-    if steadiness < _UNRELATED or _too_brief(bubbles, story.lives):
+    if steadiness < _UNRELATED or (moves and evidence.fleeting) or _too_brief(bubbles, story.lives):
         return "undersampled"
     if followed:
         return "film" if _swell(story.lives) and looks_like_film(bubbles) else "measurable"

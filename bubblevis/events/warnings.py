@@ -25,6 +25,10 @@ _OVERRULE = (
     'To count bubbles all the same, set [vision] verdict = "measurable", or mark them by hand with '
     "bubblevis review."
 )
+_UNSEEN_FROM_THE_TOP = (
+    f"Bubbles are in view, but too few were seen to grow in one place, {_WITHHELD} Focus on the "
+    "heater, and film for several cycles."
+)
 _ABOUT_VERDICTS = {
     "dense": (
         f"The boiling is too dense to tell single bubbles apart, {_WITHHELD} Film at a lower heat "
@@ -48,18 +52,22 @@ _ABOUT_VERDICTS = {
 
 
 def warnings_about(
-    bubbles: pd.DataFrame, outlines: Outlines, verdict: str, evidence: Evidence
+    bubbles: pd.DataFrame, outlines: Outlines, verdict: str, evidence: Evidence, facing: bool
 ) -> Iterator[str]:
     """Yield the warnings that an observation calls for."""
     if verdict == "unseen":
-        yield f"{_why_unseen(evidence)} {_OVERRULE}"
+        yield f"{_UNSEEN_FROM_THE_TOP if facing else _why_unseen(evidence)} {_OVERRULE}"
     elif verdict in _ABOUT_VERDICTS:
         yield _ABOUT_VERDICTS[verdict]
     yield from _about_outlines(outlines, evidence)
     if verdict in BEYOND_MEASURING:
         return
     frames = len(outlines.starts) - 1
-    if bubbles.empty and (evidence.motion.moving > 0 or len(outlines.table) > frames / 10):
+    if (
+        bubbles.empty
+        and not facing
+        and (evidence.motion.moving > 0 or len(outlines.table) > frames / 10)
+    ):
         yield (
             "Something moves, but no bubble was seen to grow on a heater. Look at the outlines in "
             "the report. If the heater is in view, give [vision] wall_row or wall."
@@ -71,7 +79,7 @@ def warnings_about(
             "Counts and frequencies may be wrong: check them with bubblevis review."
         )
     flags = bubbles.loc[bubbles["fate"] == "departed", "flags"]
-    for flag, meaning in _ABOUT_FLAGS.items():
+    for flag, meaning in () if facing else _ABOUT_FLAGS.items():
         count = sum(flag in each.split(";") for each in flags)
         if count > _MANY * len(flags):
             yield f"{count} of {len(flags)} departures {meaning} (flag '{flag}')."
@@ -81,15 +89,15 @@ def _why_unseen(evidence: Evidence) -> str:
     if evidence.heater_faces_camera:
         return (
             "Bubbles grow about their centres, as when the camera faces the heater. The gap under "
-            f"a bubble cannot be seen from there, {_WITHHELD} Film along the heater's surface or, "
-            "through a clear heater, give --view bottom."
+            f"a bubble cannot be seen from there, {_WITHHELD} Give --view top or, through a clear "
+            "heater, --view bottom."
         )
     count = f"only {evidence.whole} of them were" if evidence.whole > 1 else "hardly any was"
     count = count if evidence.whole else "none was"
     return (
         f"Bubbles are in view, but {count} seen to grow on a heater "
         f"and leave it, {_WITHHELD} Film along the heater's surface, with the feet of the bubbles "
-        "in view, for several cycles."
+        "in view, for several cycles. If the camera faces the heater, give --view top."
     )
 
 

@@ -115,7 +115,8 @@ def _reduce(
     values = np.empty(len(levels) + 1, np.uint16)
     read_points(pixels, probes, values)
     scale, deep, count = np.float32(1 / lamp_gain(values, levels)), rows.shape[1], behind.shape[2]
-    out, wide = np.zeros(floor.shape, np.uint8), count // floor.shape[1]
+    across = floor.shape[1]
+    out, wide = np.zeros(floor.shape, np.uint8), count // across
     row, sums = np.empty(count, np.uint16), np.empty(count, np.float32)
     share = np.float32(1 / (deep * wide))
     for y in range(len(out)):
@@ -125,7 +126,7 @@ def _reduce(
             usual = behind[y, k]
             for x in range(count):
                 sums[x] += abs(np.float32(row[x]) * scale - usual[x])
-        for x in range(out.shape[1]):
+        for x in range(across):
             total = np.float32(0)
             for k in range(wide):
                 total += sums[wide * x + k]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
@@ -45,6 +45,15 @@ class VisionSettings:
     segmenter: SegmenterName | None = None
     #: A taught network, which then outlines them.
     model: Path | None = None
+
+    def facing(self) -> VisionSettings:
+        """Return them for a top view, which has no way up, no wall and no free surface.
+
+        It takes the network, since a threshold cannot part bubbles that pass over each other.
+        """
+        tuned = self.polarity or self.threshold
+        segmenter = self.segmenter or (None if tuned else "learned")
+        return replace(self, up="top", wall=None, free_surface_row=0, segmenter=segmenter)
 
     @property
     def least_followed_px(self) -> float:

@@ -356,7 +356,7 @@ def _warnings(
             f"Sites release a bubble in under {_LEAST_PERIOD_FRAMES} frames, so departures may be "
             "missed and frequencies too low. Film at a higher rate."
         )
-    if gaps := int(departures["after_gap"].sum()):
+    if gaps := int(np.sum(departures["after_gap"] & departures["added"])):
         yield (
             f"{gaps} departures that were marked by hand give no period, since one before them may "
             "be missing. Mark their span as complete, in the review's Measure tab."

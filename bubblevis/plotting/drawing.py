@@ -19,7 +19,7 @@ from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 
 from ..errors import BubblevisError
-from .figure import BRANCH, COLOUR, CURVE, INK, MARKER, MODEL, PALETTE, PANEL, Axis, Figure
+from .figure import BRANCH, COLOUR, CURVE, INK, MARKER, MODEL, PALETTE, PANEL, TOTAL, Axis, Figure
 from .scales import limits_of, set_scale
 
 _STYLE: dict[Any, Any] = {
@@ -44,6 +44,7 @@ _FALLING: dict[str, Any] = {
     "markeredgewidth": 0.7,
     "linestyle": (0, (2, 1)),
 }
+_UNJOINED, _BARS = ("points", "map", "stacked"), ("bars", "stacked")
 COLUMN_IN, _PAGE_IN, _KEY_IN, _DPI = 3.5, 7.2, 0.15, 300
 _MOST_KEYS, _MOST_TICKS, _LONGEST_TEXT = 18, 40, 40
 #: More points than this get no error bars, which would hide them.
@@ -164,6 +165,12 @@ class _Looks:
         self.by = MARKER if len(markers) > 1 else COLOUR
         named = markers if self.by == MARKER else colours
         self.markers = {name: _MARKERS[k % len(_MARKERS)] for k, name in enumerate(named)}
+        if figure.style == "stacked":
+            self.stacked = colours[: colours.index(TOTAL)]
+            self.markers = (
+                dict.fromkeys(colours, "D") | dict.fromkeys(self.stacked, "s") | {TOTAL: "_"}
+            )
+            self.colours |= {name: INK for name in colours if name not in self.stacked}
         models = figure.lines[MODEL].unique() if len(figure.lines) else ()
         self.dashes = dict(zip(models, _DASHES, strict=False))
         self.falls = BRANCH in data and bool((data[BRANCH] == "falling").any())
@@ -172,7 +179,7 @@ class _Looks:
 
     def keys(self) -> list[list[Line2D]]:
         """Return the keys of each kind: colours, markers, branches and models."""
-        line, marked = {"linestyle": "" if self._style == "points" else "-"}, self.by == COLOUR
+        line, marked = {"linestyle": "" if self._style in _UNJOINED else "-"}, self.by == COLOUR
         kinds: list[dict[str, dict[str, Any]]] = [
             {
                 k: {"color": c, "marker": self.markers[k] if marked else "", **line}
@@ -199,7 +206,10 @@ def _fill(grid: list[Axes], figure: Figure) -> _Looks:
         data = _numbered(data, figure.x, grid)
     else:
         set_scale(grid[0], "x", *limits_of(data, figure.x))
-    set_scale(grid[0], "y", *limits_of(data, figure.y, from_zero=figure.style == "bars"))
+    spanned = pd.concat([data, figure.lines]) if figure.style == "models" else data
+    set_scale(grid[0], "y", *limits_of(spanned, figure.y, from_zero=figure.style in _BARS))
+    if figure.style == "map":
+        grid[0].invert_yaxis()
     for axes, panel in zip(grid, data[PANEL].cat.categories, strict=True):
         rows = data[data[PANEL] == panel]
         if panel:
@@ -209,10 +219,27 @@ def _fill(grid: list[Axes], figure: Figure) -> _Looks:
             axes.bar(x, y, x[1] - x[0], color=PALETTE[0], edgecolor="white", linewidth=0.4)
             axes.set_xlim(2 * x[0] - x[1], 2 * x[-1] - x[-2])
             continue
+        if figure.style == "map":
+            axes.set_aspect("equal")
+        elif figure.style == "stacked":
+            rows = _stack(axes, figure, rows, looks)
         _uncertainties(axes, figure, rows, looks)
-        _curves(axes, figure, rows, looks, joined=figure.style != "points" and not categories)
+        _curves(axes, figure, rows, looks, joined=figure.style not in _UNJOINED and not categories)
         _models(axes, figure, panel, looks)
     return looks
+
+
+def _stack(axes: Axes, figure: Figure, data: pd.DataFrame, looks: _Looks) -> pd.DataFrame:
+    """Pile up the parts of each bar, which are in one order. Return the other rows."""
+    places, floor = np.unique(_xy(data, figure)[0]), 0.0
+    low, high = axes.get_xlim()
+    width = np.clip(0.7 * np.diff(places).min(initial=np.inf), (high - low) / 40, (high - low) / 10)
+    for name in looks.stacked:
+        x, y = _xy(data[data[COLOUR] == name], figure)
+        axes.bar(x, y, width, floor, color=looks.colours[name], edgecolor="white", linewidth=0.3)
+        floor += y
+    axes.set_xlim(min(low, places[0] - width), max(high, places[-1] + width))
+    return data[~data[COLOUR].isin(looks.stacked)]
 
 
 def _uncertainties(axes: Axes, figure: Figure, data: pd.DataFrame, looks: _Looks) -> None:

@@ -11,6 +11,8 @@ import pandas as pd
 #: Okabe and Ito's colours, which hold for colour-blind readers; and that of text.
 PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#56b4e9", "#e69f00")
 INK = "#1c2430"
+#: The colour that is the sum of stacked bars.
+TOTAL = "Sum"
 #: The roles that tell curves apart, which are columns of a figure's data.
 PANEL, COLOUR, MARKER, CURVE, MODEL, BRANCH = (
     "panel",
@@ -61,8 +63,10 @@ class Figure:
     #: Rows of the correlations' lines, with their model, panel and colour.
     lines: pd.DataFrame = field(default_factory=pd.DataFrame)
     caption: str = ""
-    #: Markers joined by a line, markers alone, a line alone, or bars about their x.
-    style: Literal["curve", "points", "line", "bars"] = "curve"
+    #: Markers joined by a line, markers alone, a line alone, or bars about their x. With ``models``
+    #: the axes also reach the lines. A ``map`` is of a picture. ``stacked`` piles up the colours
+    #: before TOTAL, and marks the others.
+    style: Literal["curve", "points", "line", "bars", "models", "map", "stacked"] = "curve"
 
 
 def with_roles(data: pd.DataFrame, colour: Iterable[str] | None = None) -> pd.DataFrame:

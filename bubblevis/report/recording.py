@@ -18,8 +18,10 @@ from .sections import (
     heat,
     kymographs,
     models,
+    partition,
     record,
     scene,
+    site_map,
     strips,
     tables,
     timeline,
@@ -67,10 +69,12 @@ def _sections(subject: Subject) -> Iterator[Section | None]:
         headline.build,
         tables.size_classes,
         scene.build,
+        site_map.build,
         timeline.build,
         kymographs.build,
         heat.build,
         heat.cycle,
+        partition.build,
     ):
         yield build(subject)
     yield from (build(subject) for build in _FIGURES if subject.counted)

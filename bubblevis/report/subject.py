@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..wording.findings import Summary, is_bottom
+from ..wording.findings import Summary, is_bottom, view_of
 from ..wording.numbers import fixed, measured
 from .axes import Axis, Floats
 from .outlines import Outlines
@@ -34,6 +34,8 @@ class Subject:
         #: The unit of every length shown, which also ends the names of their columns.
         self.unit = "mm" if self.px_per_mm else "px"
         self.bottom = is_bottom(self.summary)
+        #: Whether the heater is seen face on, from above or from below.
+        self.facing = view_of(self.summary) != "side"
         #: False if the footage is beyond measuring, so that single bubbles are not to be shown.
         self.counted: bool = self.summary["departures"] is not None
         self.up: str = results.observation.estimates.get("up", "top")

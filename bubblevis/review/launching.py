@@ -28,12 +28,13 @@ def launch(
     screenshot: Path | None = None,
     rig: Path | None = None,
     fps: float | None = None,
+    view: str | None = None,
     recording: Path | None = None,
 ) -> list[str]:
     """Show the window until it is closed, or save its picture. Return what to warn of."""
     if screenshot and screenshot.suffix.lower() != ".png":
         raise BubblevisError(f"{screenshot} must end in .png.")
-    project = open_project(source, rig=rig, fps=fps, recording=recording)
+    project = open_project(source, rig=rig, fps=fps, view=view, recording=recording)
     if screenshot and project.recording and screenshot.resolve() in _files(project):
         raise BubblevisError(f"{screenshot} is a frame of the recording: give another name.")
     check_window()

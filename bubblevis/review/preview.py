@@ -34,12 +34,16 @@ class Preview:
             with ExitStack() as opened:
                 path = rig.camera.background
                 empty = None if path is None else opened.enter_context(open_recording(path))
-                start = _from_side if rig.camera.view == "side" else _from_below
-                self._last = key, start(self._recording, rig.vision_settings(), empty)
+                start, settings = _bubbles, rig.vision_settings()
+                if rig.camera.view == "bottom":
+                    start = _from_below
+                elif rig.camera.view == "top":
+                    settings = settings.facing()
+                self._last = key, start(self._recording, settings, empty)
         return self._last[1](frame)
 
 
-def _from_side(recording: Recording, settings: VisionSettings, empty: Frames | None) -> Outliner:
+def _bubbles(recording: Recording, settings: VisionSettings, empty: Frames | None) -> Outliner:
     from ..segmentation.choice import choose_segmenter
     from ..segmentation.outlines import SURE
     from ..segmentation.survey import survey

@@ -149,11 +149,12 @@ def open_project(
     *,
     rig: PathLike | None = None,
     fps: float | None = None,
+    view: str | None = None,
     recording: PathLike | None = None,
 ) -> Project:
     """Open a campaign, results, or a recording with any results that the window has made of it.
 
-    ``rig`` and ``fps`` are where setting up starts from.
+    ``rig``, ``fps`` and ``view`` are where setting up starts from.
     """
     path = Path(source)
     given = None if rig is None else load_rig(rig)
@@ -171,7 +172,7 @@ def open_project(
         lost = drawn.keys() & differences(settings_of(given), settings_of(project.rig))
         project.rig, project.displaced = given, project.rig if lost else None
         project.warnings += given.warnings
-    project.rig = with_camera(project.rig, fps=fps)
+    project.rig = with_camera(project.rig, fps=fps, view=view)
     return project
 
 

@@ -43,7 +43,7 @@ _UNSET, _TOML = "automatic", "Rig file (*.toml)"
 _FIELDS: tuple[tuple[str, str, str, tuple[Any, ...]], ...] = (
     ("Scale, px/mm", "camera", "px_per_mm", (1e5, 1, 3)),
     ("Frames a second", "camera", "fps", (1e7, 100, 2)),
-    ("View", "camera", "view", ("side", "bottom")),
+    ("View", "camera", "view", ("side", "top", "bottom")),
     ("Segmenter", "vision", "segmenter", (_UNSET, "learned", "backlit")),
     ("Bubbles look", "vision", "polarity", (_UNSET, "dark", "bright", "mixed")),
     ("Threshold", "vision", "threshold", (0.95, 0.05, 2)),

@@ -85,8 +85,8 @@ class TeachPanel(QWidget):
             return
         self._proposer = self.labels = self.taught = None
         self._start = setting
-        if rig.camera.view != "side":
-            raise BubblevisError("Only a side view can be taught.")
+        if rig.camera.view == "bottom":
+            raise BubblevisError("Only a side view or a top view can be taught.")
         recording = self._stage.project.pixels()
         self.label_folder = LabelFolder(folder / TAUGHT, identify_recording(recording)["hash"])
 

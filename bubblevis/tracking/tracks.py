@@ -24,6 +24,10 @@ DETECTION = np.dtype(
 
 #: The transit is this quantile of the tracks' own, since the slower ones are not yet free.
 _FREELY = 0.3
+#: From the side, a bubble that is followed from its birth lives for about three transits.
+_OF_A_TRACK = 1 / 3
+#: From the top, the transit is at least so many frames. Shorter tracks do not show growth.
+LEAST_TRANSIT = 3.0
 #: Fewer outlines than this are more often a glint than a bubble.
 _LEAST_OUTLINES = 3
 
@@ -70,13 +74,20 @@ class Tracks:
         return tracks
 
 
-def follow(outlines: Outlines) -> Tracks:
-    """Link the outlines of whole bubbles into tracks."""
+def follow(outlines: Outlines, *, facing: bool = False) -> Tracks:
+    """Link the outlines of whole bubbles into tracks.
+
+    If the heater is ``facing`` the camera, nothing is seen to rise, so a share of the usual track's
+    length stands for the transit.
+    """
     table = outlines.table
     numbers = tracklets(table, outlines.starts)
     order, starts = _grouped(numbers)
     times, weights = transits(table, order, starts)
     transit = USUAL_TRANSIT
+    if facing:
+        lengths = np.diff(starts)
+        times, weights = (_OF_A_TRACK * lengths).clip(LEAST_TRANSIT), lengths.astype(float)
     if len(times):
         transit = float(np.quantile(times, _FREELY, weights=weights, method="inverted_cdf"))
     roots, following = np.arange(len(starts) - 1), close_gaps(table, order, starts, transit)

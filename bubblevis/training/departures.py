@@ -25,7 +25,7 @@ from scipy.special import log_expit
 from bubblevis._utils.arrays import Floats, Records
 from bubblevis.events.candidates import COUNTED, Candidate, candidates_of, weigh
 from bubblevis.events.features import graph_of
-from bubblevis.events.model import Weights, read
+from bubblevis.events.model import FILES, Weights, read, shipped_weights
 from bubblevis.events.steps import steps_of
 from bubblevis.segmentation.backlit.whole import split
 from bubblevis.synthetic import score_departures
@@ -34,7 +34,7 @@ from bubblevis.tracking.tracks import follow
 from bubblevis.training.departure_network import Example, blinded, fit
 from bubblevis.training.departure_targets import breaks, targets_of
 from bubblevis.training.disturbing import disturbed
-from bubblevis.training.footage import FIRST_SEED, Footage, kept_footage
+from bubblevis.training.footage import FIRST_SEED, FIRST_TOP_SEED, Footage, kept_footage
 
 #: No film gives more steps than this, so that a blizzard of specks does not outweigh the rest.
 _MOST_STEPS = 2500
@@ -64,11 +64,12 @@ def cases_of(folder: Path, seed: int, takes: int = _TAKES) -> list[Case]:
 
 
 def _case(take: Footage, seed: int) -> Iterator[Case]:
-    tracks = follow(take.found)
+    tracks = follow(take.found, facing=take.kind == "top")
     steps = steps_of(tracks, take.background.shape)
     stop = len(steps.starts) - 1
     if seed % _HELD_OUT:
-        stop = min(int(steps.starts.searchsorted(_MOST_STEPS)), stop)
+        most = _MOST_STEPS * (3 if take.kind == "top" else 1)  # all its sites boil at once
+        stop = min(int(steps.starts.searchsorted(most)), stop)
     if stop:
         graph, starts = graph_of(tracks, steps, take.background, 0, stop), steps.starts[: stop + 1]
         small = {name: getattr(graph, name).astype(np.float16) for name in ("shapes", "pixels")}
@@ -81,7 +82,8 @@ def _case(take: Footage, seed: int) -> Iterator[Case]:
 def found_in(case: Case, weights: Weights, alone: bool = False) -> list[list[Candidate]]:
     """Return the candidates that a model finds in each track of a film."""
     graph = blinded(case.graph) if alone else case.graph
-    return candidates_of(graph, read(graph, weights), case.starts, case.transit)
+    facing = case.seed >= FIRST_TOP_SEED
+    return candidates_of(graph, read(graph, weights), case.starts, case.transit, facing=facing)
 
 
 def are_real(case: Case, found: list[Candidate], transits: float) -> Floats:
@@ -121,13 +123,15 @@ def main() -> None:
     parser.add_argument("--epochs", type=int, default=20)
     parser.add_argument("--alone", action="store_true", help="no neighbours and no pixels")
     parser.add_argument("--resume", action="store_true", help="start from the checkpoint")
+    parser.add_argument("--top", action="store_true", help="for the top view, from the side's")
     args = parser.parse_args()
     args.folder.mkdir(parents=True, exist_ok=True)
     with ProcessPoolExecutor() as pool:
-        seeds = range(FIRST_SEED, FIRST_SEED + args.films)
+        first = FIRST_TOP_SEED if args.top else FIRST_SEED
+        seeds = range(first, first + args.films)
         cases = list(chain.from_iterable(pool.map(partial(cases_of, args.folder), seeds)))
     held_out = [case for case in cases if case.seed % _HELD_OUT == 0 and case.chosen]
-    checkpoint = args.folder / "departures.npz"
+    checkpoint = args.folder / FILES[args.top]
 
     def report(weights: Weights, loss: float) -> None:
         weights, f1 = calibrated(weights, held_out, args.alone)
@@ -135,7 +139,7 @@ def main() -> None:
         np.savez_compressed(checkpoint, **halved)
         print(f"loss {loss:.4f}, F1 on the films that are held out {f1:.4f}", flush=True)
 
-    start = dict(np.load(checkpoint)) if args.resume else None
+    start = dict(np.load(checkpoint)) if args.resume else shipped_weights() if args.top else None
     taught = [case for case in cases if case.seed % _HELD_OUT]
     fit(taught, args.epochs, report, start=start, alone=args.alone)
 

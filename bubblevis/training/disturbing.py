@@ -22,7 +22,8 @@ from bubblevis.training.footage import Footage
 
 def disturbed(footage: Footage, chance: Chance) -> Footage:
     """Return another take of footage whose outlines are whole bubbles."""
-    frames, transit = len(footage.found.starts) - 1, follow(footage.found).transit
+    frames = len(footage.found.starts) - 1
+    transit = follow(footage.found, facing=footage.kind == "top").transit
     stride = chance.count(1, int(min(max(transit / 6, 1), max(frames / 45, 1), 3)))
     first, spare = (round(frames * chance.between(0, 0.25) * chance.odds(0.6)) for _ in range(2))
     footage = _some_frames(footage, range(first, frames - spare, stride))

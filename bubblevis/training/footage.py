@@ -34,9 +34,12 @@ from bubblevis.synthetic.glassy.films import RIGS, GlassyFilm
 from bubblevis.synthetic.glassy.random_films import BODY_COLUMNS, STAY_COLUMNS, RandomFilm
 from bubblevis.synthetic.glassy.shapes import CORNERS
 from bubblevis.synthetic.glassy.stages import random_stage
+from bubblevis.synthetic.glassy.top_films import TopFilm
 
 #: Tests and benchmarks use only seeds below this.
 FIRST_SEED = 100_000
+#: From this seed on, the heater faces the camera.
+FIRST_TOP_SEED = 500_000
 #: In one sketch out of so many, the bubbles come from behind a plate.
 _PLATES = 7
 _DRAWN = sorted({*SCORABLE, "film", "undersampled"} - {"workload", "sideways", "cyclic"})
@@ -57,6 +60,9 @@ class Footage:
 
 def footage_of(seed: int) -> Iterator[Footage]:
     """Draw a film. Outline it with the segmenter that would run, and now and then with another."""
+    if seed >= FIRST_TOP_SEED:
+        yield _from_the_top(seed)
+        return
     chance = Chance(seed, 1)
     kind, film, bodies, stays = _film(chance, seed)
     frames, settings = np.stack([film[k] for k in range(len(film))]), VisionSettings(up="top")
@@ -80,6 +86,19 @@ def footage_of(seed: int) -> Iterator[Footage]:
         yield Footage(
             kind, segmenter.name, chosen, found, optics.background, *_plain(bodies, stays)
         )
+
+
+def _from_the_top(seed: int) -> Footage:
+    """A film of few sites teaches as much for each outline as one of many."""
+    chance = Chance(seed, 1)
+    film = TopFilm(seed, round(chance.scale(4, 30)) * chance.odds(0.95))
+    frames = np.stack([film[k] for k in range(len(film))])
+    surveyed = survey(frames, settings := VisionSettings(up="top", segmenter="learned"))
+    found = find_outlines(
+        choose_segmenter(surveyed, settings).segmenter, surveyed.frames, threads=1
+    )
+    truth = _plain(film.bodies, film.stays)
+    return Footage("top", "learned", True, found, surveyed.optics.background, *truth)
 
 
 def _sketch(seed: int) -> Footage:

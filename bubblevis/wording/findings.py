@@ -22,7 +22,7 @@ _VERDICTS = {
     ),
     "unseen": (
         "No departure can be seen in this footage.",
-        "Film along the heater's surface, with the feet of the bubbles in view.",
+        "The warning says how to film it.",
     ),
     "unrecognised": (
         "What moves in this footage was not recognised as bubbles.",
@@ -118,6 +118,17 @@ _BOTTOM = {
     "contact_line_density": ("Contact-line density", "line", "their edges' length over that area"),
     **_CYCLE,
 }
+_TOP = {
+    "site_density": ("Site density", "sites", "active sites over the heater's area"),
+    **{k: v for k, v in _SIDE.items() if not k.startswith(("vapour_fraction", "track", "rise"))},
+    "spacing": ("Site spacing", "length", "to the nearest active site, across the surface"),
+    "random_spacing": ("Spacing by chance", "length", "of as many sites, scattered at random"),
+    "covered_fraction": ("Heater covered", "share", "by all the outlined bubbles"),
+    "hidden_fraction": ("Heater hidden", "share", "by the outlined bubbles that are not on it"),
+    "bubble_density": ("Bubbles per area", "sites", "in one frame, on the heater or over it"),
+    "bubble_diameter": ("Diameter in view", "length", "of all bubbles; no departure diameter"),
+}
+_OF_VIEW = {"side": _SIDE, "top": _TOP, "bottom": _BOTTOM}
 _HEAT = {
     "heat_flux": ("Heat flux", "flux", ""),
     "superheat": ("Superheat", "kelvin", ""),
@@ -154,8 +165,12 @@ class Finding(NamedTuple):
     caveat: str = ""
 
 
+def view_of(summary: Summary) -> str:
+    return str(summary["settings"].get("view") or "side")
+
+
 def is_bottom(summary: Summary) -> bool:
-    return bool(summary["settings"].get("view") == "bottom")
+    return view_of(summary) == "bottom"
 
 
 def is_measurable(summary: Summary) -> bool:
@@ -185,7 +200,7 @@ def conclusion(summary: Summary) -> tuple[str, str]:
 
 def bubble_findings(summary: Summary) -> dict[str, Finding]:
     """Return all that was measured from the video, by the stem of its key."""
-    found = _findings(summary, _BOTTOM if is_bottom(summary) else _SIDE)
+    found = _findings(summary, _OF_VIEW[view_of(summary)])
     if summary.get("vapour_fraction") == 0:  # nothing was seen, which the conclusion says
         found.pop("vapour_fraction", None)
     return found
@@ -227,6 +242,7 @@ def leading(summary: Summary) -> list[str]:
     ends = [stem for stem in ends if summary[f"{stem}s"] >= (summary["departures"] or 0)]
     first = [f"{stem}_{name}" for stem in ends for name in ("diameter", "lifetime", "rate")]
     first += ["liquid_depth"] * known(summary.get("liquid_depth_px"))
+    first += ["spacing", "covered_fraction", "hidden_fraction"] * (view_of(summary) == "top")
     if class_findings(summary) or (ends and not summary["departures"]):
         return first + ["cycle_period"] * bool(summary["bursts"])
     if summary["bursts"]:
@@ -242,7 +258,7 @@ def sites_between(summary: Summary) -> str:
 
 
 def name_of(summary: Summary, stem: str) -> str:
-    return (_BOTTOM if is_bottom(summary) else _SIDE)[stem][0]
+    return _OF_VIEW[view_of(summary)][stem][0]
 
 
 def _findings(summary: Summary, kinds: Mapping[str, tuple[str, str, str]]) -> dict[str, Finding]:

@@ -26,11 +26,13 @@ _SYNC = {
     "clock": "by the two clocks",
     "correlation": "by correlating the wall's temperature with the vapour made",
 }
-#: What a diameter and a frequency are, by whether the view is from below.
+#: What a diameter and a frequency are, in each view.
 _DEFINED = {
-    False: "A diameter is that of the circle of equal projected area on leaving the wall, and a "
+    "top": "The heater faced the camera. A site is a place where at least two bubbles grew, and a "
+    "bubble departs when it stops growing and drifts, blurs or vanishes.",
+    "side": "A diameter is that of the circle of equal projected area on leaving the wall, and a "
     "frequency is 1 over the mean period at a site.",
-    True: "The diameter of a footprint is that of the circle of equal area, at its largest.",
+    "bottom": "The diameter of a footprint is that of the circle of equal area, at its largest.",
 }
 _UNCERTAINTY = (
     "All uncertainties are standard uncertainties. They combine the scatter with the stated "
@@ -109,7 +111,7 @@ def of_campaign(summaries: list[Summary]) -> str:
         )
         if counts:
             parts.append(f"{len(counts)} of them gave {counted(sum(counts), 'departure')}.")
-            parts += dict.fromkeys(_DEFINED[findings.is_bottom(each)] for each in filmed)
+            parts += dict.fromkeys(_DEFINED[findings.view_of(each)] for each in filmed)
         if corrected:
             parts.append(f"{counted(corrected, 'recording')} {_was(corrected)} corrected by eye.")
     if logs := len(summaries) - len(filmed):
@@ -139,12 +141,14 @@ def _bubbles(summary: Summary) -> Iterator[str]:
     sites = counted(summary["active_sites"], "site") + f" (possibly {between})" * bool(between)
     count = summary["departures"]
     yield f"{counted(count, 'departure')} from {sites} {_was(count)} measured."
-    yield _DEFINED[findings.is_bottom(summary)]
+    yield _DEFINED[findings.view_of(summary)]
     stems = ("diameter", "departure_frequency", "growth", "lifetime", "waiting", "cycle_period")
     classes = findings.class_findings(summary)
     for place, (title, means) in enumerate(classes, 1):
         yield from _values(means, stems, f"In size class {place} ({title}), the mean")
     yield from _values(found, stems[-1:] if classes else stems, "The mean")
+    if findings.view_of(summary) == "top":
+        yield from _values(found, ("site_density",), "The")
     ends = [stem for stem in findings.leading(summary) if stem.startswith(("surface_", "collapse"))]
     yield from _values(found, (*ends, "liquid_depth"), "The")
 

@@ -43,7 +43,11 @@ def overview(summary: Summary) -> Iterator[tuple[str, object]]:
         for mean in (means[stem] for stem in _OF_CLASSES if stem in means):
             yield f"Class {number}: {mean.name.lower()}", _worded(mean)
     found = findings.bubble_findings(summary) | findings.heat_findings(summary)
-    for stem in (*["site_density"] * bottom, *findings.leading(summary), *_HEAT):
+    for stem in (
+        *["site_density"] * (findings.view_of(summary) != "side"),
+        *findings.leading(summary),
+        *_HEAT,
+    ):
         if stem in found:
             yield found[stem].name, _worded(found[stem])
     for sentence in (summary["corrections"] or {}).get("sentences", ()):

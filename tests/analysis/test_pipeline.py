@@ -174,7 +174,7 @@ def test_an_empty_recording_keeps_its_headers(tmp_path, results):
         ({"fps": None}, "give --fps"),
         ({"fps": 0}, "--fps cannot be 0"),
         ({"px_per_mm": float("nan")}, "--px-per-mm cannot be nan"),
-        ({"view": "top"}, "give side or bottom"),
+        ({"view": "front"}, "give side, top or bottom"),
         ({"log": "absent.csv"}, r"absent\.csv does not exist"),
         ({"masks": np.zeros((8, 48, 64), bool)}, "8 masks for 9 frames"),
         ({"masks": np.zeros((9, 20, 30), bool)}, "30 x 20 pixels"),

@@ -111,8 +111,8 @@ def test_a_write_that_fails_leaves_the_old_file(picture, tmp_path, fault, raised
 
 
 def test_a_wrong_view_is_named(picture, tmp_path, capsys):
-    assert main(["segment", str(picture), "--out", str(tmp_path / "a.tif"), "--view", "top"]) == 1
-    assert "side or bottom" in capsys.readouterr().err
+    assert main(["segment", str(picture), "--out", str(tmp_path / "a.tif"), "--view", "front"]) == 1
+    assert "side, top or bottom" in capsys.readouterr().err
 
 
 def test_a_gap_in_a_sequence_is_named(tmp_path):

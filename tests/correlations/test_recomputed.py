@@ -44,6 +44,7 @@ Q, DT = {"heat_flux_w_m2": 1e5}, {"superheat_k": 10}
         ("nishikawa_diameter", DT, 2.100e-3),
         ("zuber_cole_fd", {}, 0.0940),
         ("benjamin_sites", DT, 9133),
+        ("lemmert_chawla", {"superheat_k": 10}, 9.922e5),
     ],
 )
 def test_water_at_one_atmosphere(water, name, conditions, value):

@@ -15,6 +15,7 @@ import npe2
 import numpy as np
 import pandas as pd
 import pytest
+import tifffile
 from napari.utils.notifications import NotificationSeverity, notification_manager
 from qtpy.QtCore import QEvent, QObject, QPoint, QPointF, Qt, QtMsgType, qInstallMessageHandler
 from qtpy.QtGui import QKeySequence, QWheelEvent
@@ -42,6 +43,7 @@ from bubblevis.review.project import open_project
 from bubblevis.review.workbench import workbench_of
 from bubblevis.synthetic import scene, write_photron
 from bubblevis.synthetic.glassy.films import GlassyFilm
+from bubblevis.synthetic.glassy.top_films import TopFilm
 from bubblevis.training import teaching
 from tests.campaign.test_revisiting import make_campaign
 from tests.corrections.demo_folder import circle
@@ -426,6 +428,24 @@ def test_footage_beyond_measuring_says_why_and_takes_a_departure(user, tmp_path)
     assert read_results(tmp_path).departures["diameter_px"].tolist() == pytest.approx(
         [20], rel=0.05
     )
+
+
+def test_a_top_view_is_previewed_analysed_and_corrected(user, tmp_path):
+    film = TopFilm(3, 9)
+    tifffile.imwrite(path := tmp_path / "top.tif", np.stack([film[k] for k in range(len(film))]))
+    user.bench.open(open_project(path, fps=1000, view="top"))
+    user.bench.go("Set up")
+    user.bench.setup.show_preview()
+    user.bench.tasks.finish()
+    assert user.bench.setup.analyse()
+    user.bench.tasks.finish()
+    session = user.bench.stage.session
+    before = read_results(session.folder).summary
+    assert (before["active_sites"], before["heater_area_source"]) == (9, "view")
+    user.bench.go("Review")
+    user.press("R")
+    user.bench.finish()
+    assert read_results(session.folder).summary["departures"] == before["departures"] - 1
 
 
 def test_a_recording_is_measured_by_hand_with_no_analysis(user, tmp_path):

@@ -90,6 +90,15 @@ def benjamin_sites(s: Symbols, dT: X, Ra: X, wall: Wall) -> X:
     return 218.8 * s.Pr**1.63 * dT**3 / (wall.effusivity / s.e * _surface(s, Ra) ** 0.4)
 
 
+@model("site_density", "Lemmert and Chawla 1977", checked="OpenFOAM has 9.922e5 at 10 K")
+def lemmert_chawla(s: Symbols, dT: X) -> X:
+    """n = (210 ΔT)^1.805
+
+    The usual choice for Kurul and Podowski's partition. It knows nothing of the fluid or the wall.
+    """
+    return (210 * dT) ** 1.805
+
+
 @model("site_spacing", "Zuber 1963", corrected="a density, where the print mixes in a count")
 def zuber_spacing(s: Symbols, n: X) -> X:
     """1/√n

@@ -27,6 +27,7 @@ _ESTIMATES = {
     "motion_explained": ("Motion that the outlines explain", "(share)", False),
     "continuity": ("Similarity of one frame to the next", "(0 is unrelated, 1 is the same)", False),
     "bubbles_witnessed": ("Bubbles followed from the heater to their end", "", False),
+    "transit_frames": ("Time scale of the tracks", "frames", False),
     "edge_uncertainty": (
         "Error that all diameters share",
         "(relative; the blur adds to it)",
@@ -77,7 +78,9 @@ def _vision(subject: Subject) -> Iterator[tuple[str, str, str, str]]:
     estimates, given = dict(subject.results.observation.estimates), subject.rig.get("vision") or {}
     wall = estimates.pop("wall_source", "none")
     source = "given" if wall == "given" else "estimated"
-    if not subject.bottom:
+    if subject.facing:
+        estimates.pop("free_surface_row", None)
+    else:
         yield "Heater surface", _WALLS.get(wall, wall), source, "[vision] wall_row or wall"
     for key in dict.fromkeys([*_ESTIMATES, *sorted(estimates)]):
         if key not in estimates or (estimates[key] is None and not _ESTIMATES.get(key, [True])[-1]):

@@ -24,7 +24,7 @@ _MARKED, _LISTED = LIKELY / 2, 10
 
 
 def build(subject: Subject) -> Section | None:
-    if (miniature := subject.results.observation.miniature) is None:
+    if (miniature := subject.results.observation.miniature) is None or subject.facing:
         return None
     scene, misses = Scene(subject.results.observation), subject.results._misses
     misses = scene.candidates[:0] if misses is None else misses[misses["probability"] >= _MARKED]

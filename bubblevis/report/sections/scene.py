@@ -52,17 +52,23 @@ def build(subject: Subject) -> Section:
     for view in views:
         _draw_surfaces(view, subject)
         _draw_regions(view, subject)
-        # From below, the sites' marks would hide the footprints that stand on them.
-        if _has_sites(subject) and not (subject.bottom and view is not views[0]):
+        # Face on, the sites' marks would hide the bubbles that stand on them.
+        if _has_sites(subject) and not (subject.facing and view is not views[0]):
             _draw_sites(view, subject)
     _draw_scale(views[-1], subject)
     key = {label: mark for view in views for label, mark in view.keys.items()}
     if _has_sites(subject):
-        mark = "M14 8" + _SPOT if subject.bottom else "M14 1" + _SITE
+        mark = "M14 8" + _SPOT if subject.facing else "M14 1" + _SITE
         key["Active site"] = tag("path", d=mark, class_="site")
     table = estimates_table(subject)
     return section(
-        "scene", "What was seen", views=views, key=key, table=table, bottom=subject.bottom
+        "scene",
+        "What was seen",
+        views=views,
+        key=key,
+        table=table,
+        bottom=subject.bottom,
+        facing=subject.facing,
     )
 
 
@@ -138,7 +144,7 @@ def _draw_sites(view: View, subject: Subject) -> None:
     # The marks stand on the heater's side of the wall, where they hide no bubble.
     turn = {"top": 0, "right": 90, "bottom": 180, "left": 270}[subject.up]
     behind = np.array([-np.sin(np.radians(turn)), np.cos(np.radians(turn))])
-    mark, gap = (_SPOT, 13) if subject.bottom else (_SITE, 20)
+    mark, gap = (_SPOT, 13) if subject.facing else (_SITE, 20)
     if len(sites) > MOST_ROWS:
         view.parts.append(tag("path", d=stamps(places[:, 0], places[:, 1], mark), class_="site"))
         return

@@ -14,7 +14,7 @@ from bubblevis.synthetic.glassy.pool import Liquid
 from bubblevis.synthetic.glassy.scenery import Scenery, random_scenery
 from bubblevis.synthetic.glassy.sensor import Sensor, random_sensor
 from bubblevis.synthetic.glassy.shading import shade
-from bubblevis.synthetic.glassy.shapes import standing_shape
+from bubblevis.synthetic.glassy.shapes import Shape, standing_shape
 from bubblevis.synthetic.glassy.sources import (
     bystanders,
     cluster_of_sources,
@@ -85,7 +85,11 @@ def random_stage(chance: Chance, theme: str | None = None, kind: str | None = No
             sources = random_sources(chance, kind, solid, habit, scenery)
         if solid in ("needle", "nozzle"):
             scenery, front = _with_pipes(chance, scenery, sources)
-        if _shows_plainly(sources, scenery, lights, sensor):
+        shapes = [
+            standing_shape(site.habit.radius, 1.0).moved(site.x, min(site.row, size[0] - 1))
+            for site in sources[:4]
+        ]
+        if shows_plainly(shapes, scenery, lights, sensor):
             break
     queueing = habit.transit > 0.8 * (habit.growth + habit.waiting)  # each runs into the last
     liquid = Liquid(merging=1.0 if queueing else chance.between(0.3, 1) * chance.odds(0.55))
@@ -211,15 +215,13 @@ def _with_plate(
     return replace(scenery, picture=picture, gloss=0 * front), front
 
 
-def _shows_plainly(sites: list[Source], scenery: Scenery, lights: Lights, sensor: Sensor) -> bool:
-    """Tell whether a person would see the bubbles of each site."""
+def shows_plainly(shapes: list[Shape], scenery: Scenery, lights: Lights, sensor: Sensor) -> bool:
+    """Tell whether a person would see each of these bubbles."""
     empty = sensor.levels(scenery.picture).clip(max=1)
-    for site in sites[:4]:
-        row, picture = min(site.row, len(empty) - 1), scenery.picture.copy()
-        shape = standing_shape(site.habit.radius, 1.0).moved(site.x, row)
-        shade(shape, scenery.picture, lights).lay(picture)
+    for shape in shapes:
+        shade(shape, scenery.picture, lights).lay(picture := scenery.picture.copy())
         change = ((sensor.levels(picture).clip(max=1) - empty) ** 2).sum()
-        change = math.sqrt(change / (math.pi * site.habit.radius**2))
+        change = math.sqrt(change / (math.pi * shape.radius**2))
         if change < max(_PLAIN_NOISES * sensor.noise, _PLAIN_CHANGE):
             return False
     return True

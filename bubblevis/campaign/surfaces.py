@@ -1,0 +1,183 @@
+"""What recordings that face the heater give together: matched sites, and the partition."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ..correlations import MODELS
+from ..correlations.partitioning import INPUTS, KEYS, PARTS, partition
+from ..events.siting import assign_sites
+from ..plotting.figure import (
+    COLOUR,
+    FLUX,
+    MODEL,
+    PANEL,
+    SUPERHEAT,
+    TOTAL,
+    Axis,
+    Figure,
+    columns_of,
+    with_roles,
+)
+from ..results.store import load_table
+from ..wording.findings import Summary
+from ..wording.numbers import number
+from .conditions import Value
+from .figures import roles_of
+from .points import FLUX as _FLUX
+from .points import Points, label, steps_the_heat
+from .rigs import is_analysis_setting
+from .runs import Plan
+
+SITES, PARTITION = "sites.csv", "partition.csv"
+#: Sites of two recordings are one within this share of their diameter, or so many pixels.
+_SAME_SITE, _SAME_PX = 0.25, 3.0
+#: Two recordings are of the same conditions only if their heat fluxes are within this ratio.
+_SAME_FLUX = 1.1
+#: What a side view may supply.
+_OF_BUBBLES = "diameter_mm", "departure_frequency_hz"
+_DENSITY = Axis("site_density_per_cm2", "Active-site density", "n", "1/cm²", log=True)
+
+
+def _views(summaries: Sequence[Summary], *names: str) -> list[int]:
+    """The rows that were filmed in these views, and gave counts."""
+    return [
+        row
+        for row, each in enumerate(summaries)
+        if each.get("departures") is not None and each["settings"]["view"] in names
+    ]
+
+
+def _experiment(plan: Plan, row: int) -> dict[str, Value]:
+    return {k: v for k, v in plan.runs[row].conditions.items() if not is_analysis_setting(k)}
+
+
+def match_sites(plan: Plan, summaries: Sequence[Summary], points: Points) -> pd.DataFrame:
+    """Return a row for each site of each set-up, with the superheat at which it became active.
+
+    A set-up's recordings have the same view, picture, scale and conditions, but for the heat.
+    """
+    setups: dict[tuple[object, ...], list[int]] = {}
+    for row in _views(summaries, "top", "bottom"):
+        settings, picture = summaries[row]["settings"], summaries[row]["recording"]
+        fixed = _experiment(plan, row).items()
+        stepped = points.steps[_FLUX]
+        names = [label(k, v) for k, v in fixed if not (steps_the_heat(k) or k in stepped)]
+        name = ", ".join([f"{settings['view']} view", *names])
+        key = name, picture["width"], picture["height"], settings["px_per_mm"]
+        setups.setdefault(key, []).append(row)
+    found = [
+        _matched(plan, rows, points.values["superheat_k"]).assign(setup=str(key[0]))
+        for key, rows in setups.items()
+        if len(rows) > 1
+    ]
+    return pd.concat(found, ignore_index=True) if found else pd.DataFrame()
+
+
+def _matched(plan: Plan, rows: list[int], superheat: pd.Series) -> pd.DataFrame:
+    tables = {row: load_table(plan.out / plan.runs[row].folder, "sites") for row in rows}
+    seen = pd.concat(tables, names=["row", None]).reset_index("row").dropna(subset=["x_px", "y_px"])
+    reach = np.fmax(_SAME_SITE * seen["diameter_px"].to_numpy(), _SAME_PX)
+    seen["site"] = assign_sites(seen[["x_px", "y_px"]].to_numpy(), reach, np.ones(len(seen)))
+    seen["active_from_k"] = superheat[seen["row"]].to_numpy()
+    seen["first_recording"] = [plan.runs[row].name for row in seen["row"]]
+    sites = seen.sort_values("active_from_k", kind="stable").groupby("site")
+    table = sites[["x_px", "y_px"]].mean().join(sites[["active_from_k", "first_recording"]].first())
+    steps = np.sort(superheat[rows].dropna().to_numpy())
+    below = np.append(np.nan, steps)[steps.searchsorted(table["active_from_k"])]
+    table.insert(2, "quiet_at_k", np.where(table["active_from_k"].notna(), below, np.nan))
+    return table.assign(recordings=sites["row"].nunique()).reset_index()
+
+
+def partition_table(plan: Plan, summaries: Sequence[Summary], points: Points) -> pd.DataFrame:
+    """Return the partition of each top or bottom view, by its row of the campaign.
+
+    A side view of the same conditions gives the diameter and frequency, if there is one.
+    """
+    values, sides, rows = points.values, _views(summaries, "side"), {}
+    names = [name + end for name in INPUTS for end in ("", "_u")]
+    for row in (row for row in _views(summaries, "top", "bottom") if row in points.states):
+        own, source = values.loc[row, names].to_dict(), row
+        for side in (each for each in sides if _experiment(plan, each) == _experiment(plan, row)):
+            fluxes = values[_FLUX][[row, side]]
+            stated = bool(_experiment(plan, row)) and fluxes.isna().any()
+            alike = stated or fluxes.max(skipna=False) < _SAME_FLUX * fluxes.min()
+            bubbles = values.loc[side, [name for name in names if name.startswith(_OF_BUBBLES)]]
+            if alike and bubbles[list(_OF_BUBBLES)].notna().all():
+                own, source = own | bubbles.to_dict(), side
+        colder = {"subcooling_k": summaries[row].get("subcooling_k")}
+        if parts := partition(points.states[row], {str(k): v for k, v in own.items()} | colder):
+            measured = values.loc[row, ["recording", _FLUX, f"{_FLUX}_u"]].to_dict()
+            origin = {"bubbles_from": plan.runs[source].name}
+            origin["bubbles_view"] = summaries[source]["settings"]["view"]
+            rows[row] = measured | own | origin | parts
+    return pd.DataFrame.from_dict(rows, orient="index")
+
+
+def surface_figures(plan: Plan, summaries: Sequence[Summary], points: Points) -> Iterator[Figure]:
+    """Yield the site density, the map of matched sites and the partition, where there are any."""
+    if not (rows := _views(summaries, "top", "bottom")):
+        return
+    roles = roles_of(points, points.steps[_FLUX])
+    data = points.values.loc[rows, ["recording", *columns_of(points.values, SUPERHEAT, _DENSITY)]]
+    data = data[(data[[SUPERHEAT.column, _DENSITY.column]] > 0).all(axis=1)].join(roles)
+    data[PANEL] = data[PANEL].cat.remove_unused_categories()
+    if len(data) > 1:
+        title, lines = "Active-site density against superheat", _models(points, data)
+        caption = "" if lines.empty else "Dashed lines are published models, for a default surface."
+        yield Figure("site-density", title, SUPERHEAT, _DENSITY, data, lines, caption, "models")
+    sites = match_sites(plan, summaries, points)
+    if len(sites) and sites["active_from_k"].count():
+        sites = sites.dropna(subset="active_from_k").sort_values("active_from_k")
+        data = with_roles(sites, (f"from {number(each, 3)} K" for each in sites["active_from_k"]))
+        data[PANEL] = pd.Categorical(sites["setup"], ordered=True)
+        x, y = (Axis(f"{name}_px", name, unit="px", log=False) for name in "xy")
+        caption = f"Each site has the lowest superheat at which it was active. See {SITES}."
+        yield Figure(
+            "site-map", "Where sites become active", x, y, data, caption=caption, style="map"
+        )
+    if len(table := partition_table(plan, summaries, points)):
+        yield _stacked(table, roles)
+
+
+def _models(points: Points, data: pd.DataFrame) -> pd.DataFrame:
+    lines = []
+    for (panel, colour), rows in data.groupby([PANEL, COLOUR], observed=True):
+        states = [points.states[row] for row in rows.index if row in points.states]
+        superheat = np.geomspace(rows[SUPERHEAT.column].min(), rows[SUPERHEAT.column].max(), 20)
+        for each in (m for m in MODELS.values() if m.quantity == "site_density" and states):
+            if not each.needs(states[0], superheat_k=superheat):
+                density = each(states[len(states) // 2], superheat_k=superheat) / 1e4
+                keys = {MODEL: each.author, PANEL: panel, COLOUR: colour}
+                line = {SUPERHEAT.column: superheat, _DENSITY.column: density}
+                lines.append(pd.DataFrame(keys | line).dropna())
+    return pd.concat(lines, ignore_index=True) if lines else pd.DataFrame()
+
+
+def _stacked(table: pd.DataFrame, roles: pd.DataFrame) -> Figure:
+    names = {f"{stem}_heat_flux_w_m2": name for stem, name in PARTS.items()}
+    names |= {KEYS[-2]: TOTAL, _FLUX: "Measured"}
+    parts = [
+        table[["recording", SUPERHEAT.column]].assign(
+            heat_flux_w_m2=table[key], heat_flux_w_m2_u=table[f"{key}_u"], part=name
+        )
+        for key, name in names.items()
+    ]
+    data = pd.concat(parts).dropna(subset=_FLUX)
+    data = with_roles(data, data["part"])
+    data[PANEL] = roles["curve"][data.index].cat.remove_unused_categories().array
+    data = data.reset_index(drop=True)
+    caption = (
+        "The bars are Kurul and Podowski's parts, from the measured site density, diameter and "
+        f"frequency. See {PARTITION}."
+    )
+    if (table["bubbles_view"] == "bottom").any():
+        caption += (
+            " Where no side view gives the diameter, it is a footprint's, which is too small."
+        )
+    x, y = (replace(axis, log=False) for axis in (SUPERHEAT, FLUX))
+    return Figure("partition", "Heat-flux partition", x, y, data, caption=caption, style="stacked")
