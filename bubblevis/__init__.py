@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 import lazy_loader
 
 if TYPE_CHECKING:
-    from .analysis.loading import load_results
     from .analysis.log import analyze_log
     from .analysis.pipeline import analyze
     from .analysis.segment import segment
     from .campaign import Campaign, batch
     from .errors import BubblevisError
+    from .loading import load_results
     from .logs import Log, read_log
     from .recordings import Recording, open_recording
     from .results import Results
@@ -38,11 +38,11 @@ __getattr__, __dir__, _ = lazy_loader.attach(
     __name__,
     submod_attrs={
         "analysis": ["analyze"],
-        "analysis.loading": ["load_results"],
         "analysis.log": ["analyze_log"],
         "analysis.segment": ["segment"],
         "campaign": ["Campaign", "batch"],
         "errors": ["BubblevisError"],
+        "loading": ["load_results"],
         "logs": ["Log", "read_log"],
         "recordings": ["Recording", "open_recording"],
         "results": ["Results"],

@@ -5,7 +5,10 @@ Run it from the project's folder: python docs/make_pictures.py
 
 import contextlib
 import re
+import shlex
 import shutil
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -25,6 +28,10 @@ ORANGE, BLUE = "#E69F00", "#0072B2"
 def run_gallery() -> None:
     text = (DOCS / "gallery.md").read_text(encoding="utf-8")
     exec("\n".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL)), {})
+    for line in "".join(re.findall(r"```sh\n(.*?)```", text, re.DOTALL)).splitlines():
+        program, *arguments = shlex.split(line)
+        module = ["-m", program] * (program != "python")
+        subprocess.run([sys.executable, *module, *arguments], check=True)
 
 
 def show(axes: Axes, frame: np.ndarray, title: str) -> None:
@@ -105,7 +112,8 @@ def main() -> None:
         for path in Path().glob("*.png"):
             # A palette keeps the files small.
             with Image.open(path) as picture:
-                small = picture.convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE)
+                small = picture.convert("RGB").reduce(round(picture.info["dpi"][0] / 150) or 1)
+            small = small.quantize(method=Image.Quantize.MAXCOVERAGE)
             small.save(DOCS / "images" / path.name, optimize=True)
 
 

@@ -14,10 +14,10 @@ from bubblevis.synthetic.campaign import points, write_campaign
 
 parser = argparse.ArgumentParser(description="Make the synthetic campaign, and run it.")
 parser.add_argument("folder", type=Path, help="for its files, and its results")
-parser.add_argument("--small", action="store_true", help="12 recordings, not 360")
+parser.add_argument("--small", action="store_true", help="24 recordings, not 360")
 given = parser.parse_args()
 
-runs = points("AE", (1, 4), (28.7,), (5, 12, 30)) if given.small else points()
+runs = points("AE", (1, 4), (5.0, 86.2), (5, 12, 30)) if given.small else points()
 print(f"Making {len(runs)} synthetic recordings in {given.folder}.", file=sys.stderr)
 campaign = write_campaign(given.folder, runs)
 sys.exit(main(["batch", str(campaign), "--out", str(given.folder / "results")]))

@@ -122,8 +122,9 @@ def test_the_citation_has_this_version():
 
 
 def test_every_option_flag_and_verdict_is_explained(capsys):
-    commands = (ROOT / "docs/commands.md").read_text(encoding="utf-8")
     for verb in OPTIONS:
+        page = "figures" if verb == "plot" else "commands"
+        commands = (ROOT / f"docs/{page}.md").read_text(encoding="utf-8")
         main([verb, "--help"])
         listed = capsys.readouterr().out.partition("Options:")[2]
         for option in set(re.findall(r"(?:^  |/ |, )(--[\w-]+)", listed, re.MULTILINE)):

@@ -39,7 +39,10 @@ OPTIONS = {
     "batch": "out rig log fps px-per-mm view background masks model pattern group-by jobs threads "
     "scheduler dry-run",
     "review": "screenshot rig fps view recording",
-    "export": "out first last bubble box step play-fps outlines no-outlines recording overwrite "
+    "plot": "out x y colour marker panel where table x-unit y-unit x-scale y-scale style "
+    "error-bars fit model band data label overwrite",
+    "export": "out first last bubble box step frames columns zero "
+    "play-fps outlines no-outlines recording overwrite "
     "kymograph",
 }
 COLUMNS = {

@@ -11,10 +11,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .._utils.saving import replacing_file
+from .._utils.tables import csv_bytes
 from ..errors import BubblevisError
 from ..measurements.sizes import size_distribution
 from ..recordings.limits import reading
-from ..results.tables import csv_bytes
 from .label_images import LabelImage
 
 #: How each table begins, which is looked for before a file is replaced.

@@ -21,27 +21,8 @@ _NEWER = (
 )
 
 
-def load_results(folder: PathLike) -> Results:
-    """Read a results folder. The recording is not needed.
-
-    If the corrections are newer than the saved tables, they are applied and a warning says so. The
-    folder is not changed: `bubblevis.analysis.refresh` saves the new tables.
-
-    Parameters
-    ----------
-    folder : path
-        The folder that `analyze` wrote, or one of its files.
-
-    Returns
-    -------
-    Results
-        The tables and the summary.
-
-    Raises
-    ------
-    BubblevisError
-        If the folder holds no results of a recording, is damaged, or is of a newer format.
-    """
+def load_recording(folder: PathLike) -> Results:
+    """Read a recording's results. Corrections that are newer than its tables are applied."""
     saved = read_results(folder)
     assert saved.folder
     try:

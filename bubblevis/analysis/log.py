@@ -13,21 +13,23 @@ import pandas as pd
 
 from .. import __version__
 from .._utils.paths import PathLike
+from .._utils.tables import csv_bytes, write_csv
 from ..config import Rig, rig_toml
 from ..config.faults import naming_rig
 from ..config.rig import RigSource, as_rig
 from ..correlations import compare
 from ..correlations.curve import assess
+from ..correlations.surface import surface_conditions
 from ..errors import BubblevisError
-from ..fluids import fluid
+from ..fluids import FluidState, fluid
 from ..logs import Log, read_log
 from ..logs.several import read_several
+from ..plotting.request import Physics
 from ..report.log import ModelComparison, render_log_report
 from ..results.figures import begin_figures
-from ..results.folder import check_folder, replacing
+from ..results.folder import check_folder, read_summary, replacing
 from ..results.inputs import identify, with_relative_paths
 from ..results.summary import FORMAT, FORMAT_VERSION, find_summary, plain, write_summary
-from ..results.tables import csv_bytes, write_csv
 from ..thermal import Reduction, reduce_log
 from ..thermal.digits import decimals_of
 from ..thermal.inputs import as_log
@@ -98,7 +100,7 @@ def analyze_log(log: _Logs, out: PathLike | None = None, *, rig: RigSource) -> R
     facts = {"name": opened.path.name, "has_time": opened.has_time}
     about = opened.info() | facts | {"files": [file.name for file in opened.files]}
     del opened
-    models = _compare_with_models(reduction, rig)
+    models, physics = _compare_with_models(reduction, rig)
     warnings = [*rig.warnings, *reduction.warnings]
     summary = {
         "format": FORMAT,
@@ -113,20 +115,19 @@ def analyze_log(log: _Logs, out: PathLike | None = None, *, rig: RigSource) -> R
         "versions": {"bubblevis": __version__},
         "inputs": inputs,
     }
-    reduction = replace(
-        reduction, summary=plain(summary), warnings=warnings, _models=models.assessment.curves
-    )
+    reduction = replace(reduction, summary=plain(summary), warnings=warnings, _physics=physics)
     return reduction if out is None else _save(reduction, models, rig, Path(out))
 
 
-def _compare_with_models(reduction: Reduction, rig: Rig) -> ModelComparison:
+def _compare_with_models(reduction: Reduction, rig: Rig) -> tuple[ModelComparison, Physics]:
     """Rank the models on all points of nucleate boiling, and compare them at the highest."""
     if rig.fluid.name is None or reduction.state is None:
-        return ModelComparison()
+        return ModelComparison(), Physics()
     liquid = fluid(rig.fluid.name, rig.fluid.properties)
     heater, summary = rig.heater, reduction.summary
     material = heater.material or heater.conductivity
     surface: dict[str, Any] = {"wall": material} if isinstance(material, str) else {}
+    surface |= surface_conditions(rig.surface)
     points = reduction.points
     heated = points[~points["after_crisis"] & (points["heat_flux_w_m2"] > 0)]
     boiling = heated[heated["superheat_k"] > heated["superheat_k_u"]]
@@ -150,7 +151,29 @@ def _compare_with_models(reduction: Reduction, rig: Rig) -> ModelComparison:
         wire_diameter_m=(heater.diameter_mm or 0) / 1e3 if heater.method == "wire" else None,
         **surface,
     )
-    return ModelComparison(assess(table, liquid, **surface), state, comparison, point.get("window"))
+    found = assess(table, liquid, **surface)
+    # Only the models that the report draws are the best for a figure.
+    ranking = found.ranking[found.ranking["author"].isin(found.curves)] if found.curves else None
+    states = {row: liquid.state(1e3 * p) for row, p in table["pressure_kpa"].dropna().items()}
+    physics = Physics(states, pd.DataFrame(surface, table.index), pd.DataFrame(ranking))
+    return ModelComparison(found, state, comparison, point.get("window")), physics
+
+
+def load_reduction(folder: Path) -> Reduction:
+    """Read the results of a log, with the digits of their CSV files."""
+    summary = read_summary(folder)
+    try:
+        tables: dict[str, Any] = {
+            key: pd.read_csv(folder / name, encoding="utf-8-sig") for key, name in _TABLES.items()
+        }
+        state, rig = summary["fluid_state"], as_rig(summary["settings"]["rig"])
+        state = FluidState.from_dict(state) if state else None
+        found = Reduction(**tables, summary=summary, warnings=summary["warnings"], state=state)
+        return replace(found, _physics=_compare_with_models(found, rig)[1])
+    except (OSError, KeyError, ValueError) as error:
+        raise BubblevisError(
+            f"The results in {folder} are damaged ({str(error)[:80]}): run bubblevis thermal again."
+        ) from error
 
 
 def _median(samples: pd.DataFrame, name: str) -> float | None:
@@ -177,5 +200,5 @@ def _save(reduction: Reduction, models: ModelComparison, rig: Rig, folder: Path)
         (new / _RIG).write_bytes(rig_toml(rig, folder).encode())
         inputs = with_relative_paths(folder, reduction.summary["inputs"])
         summary = write_summary(new, reduction.summary | {"inputs": inputs})
-    failed = begin_figures(reduction._figures().values())(folder)
+    failed = begin_figures(reduction._shelf())(folder)
     return replace(reduction, summary=summary, warnings=[*reduction.warnings, *failed])

@@ -192,7 +192,7 @@ def save(
     """Write the results, report and figures. ``same_observation``: the folder already holds it."""
     from ..report import render_report
 
-    save_figures = begin_figures(results._figures().values() if report else ())
+    save_figures = begin_figures(results._shelf() if report else None)
     extras = {PICTURES: pictures.to_bytes()}
     if report:
         page = render_report(replace(results, folder=folder.absolute()), pictures)

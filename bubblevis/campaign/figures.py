@@ -1,143 +1,113 @@
-"""Which figures a campaign gets, and the data in each. ``plotting`` puts them on paper."""
+"""A campaign's tables and presets. ``plotting`` makes figures of them."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import cache
 
-import numpy as np
 import pandas as pd
 
-from ..correlations import MODELS
-from ..plotting.figure import BRANCH, COLOUR, CURVE, MARKER, MODEL, PANEL, Axis, Figure
-from ..plotting.figure import FLUX as _FLUX
-from ..plotting.figure import HTC as _HTC
-from ..plotting.figure import SUPERHEAT as _SUPERHEAT
-from .points import FLUX, PRESSURE, Points, heading, label, levels, varies
+from ..errors import BubblevisError
+from ..plotting.choosing import chosen
+from ..plotting.figure import BRANCH, FLUX, HTC, PREDICTED, Figure
+from ..plotting.of_bubbles import whole_sizes
+from ..plotting.of_logs import CURVE, OF_SAMPLES, PARITY, samples_table
+from ..plotting.request import Physics, Request, Shelf, Table
+from ..wording.columns import heading
+from ..wording.findings import Summary
+from .points import PRESSURE, Points, varies
+from .runs import Plan
+from .surfaces import with_surfaces
+from .table import pooled
 
-_PRESSURE = Axis(PRESSURE, "Pressure", "p", "kPa")
-_PIXELS = Axis("diameter_px", "Departure diameter", "D", "px")
 _BUBBLES = {
-    "diameter": Axis("diameter_mm", "Departure diameter", "D", "mm"),
-    "frequency": Axis("departure_frequency_hz", "Departure frequency", "f", "Hz"),
-    "active-sites": Axis("active_sites", "Active sites", "N"),
-    "cycle-period": Axis("cycle_period_s", "Cycle period", "τ", "s"),
+    "diameter": "diameter_mm",
+    "frequency": "departure_frequency_hz",
+    "departure-rate": "departure_rate_hz",
+    "active-sites": "active_sites",
+    "cycle-period": "cycle_period_s",
 }
 #: These are drawn first, and only if some recording has several size classes.
-_MAIN_CLASS = {
-    "main-diameter": Axis("main_diameter_mm", "Main class's diameter", "D", "mm"),
-    "main-frequency": Axis("main_departure_frequency_hz", "Main class's frequency", "f", "Hz"),
-}
-#: And these only if bubbles of that fate were sized.
-_ENDINGS = {
-    stem: {
-        f"{name}-diameter": Axis(f"{stem}_diameter_mm", f"{title} diameter", "D", "mm"),
-        f"{name}-rate": Axis(f"{stem}_rate_hz", f"{title} rate", "r", "Hz"),
+_MAIN_CLASS = {"main-diameter": "main_diameter_mm", "main-frequency": "main_departure_frequency_hz"}
+
+
+def campaign_shelf(
+    plan: Plan, summaries: Sequence[Summary], points: Points, ranking: pd.DataFrame
+) -> Shelf:
+    """``points`` has a row for each recording, and then one for each window of a log alone."""
+    first = next(iter(points.settings.columns), "recording")
+    rows = points.values.assign(category=points.settings.get(first, points.values["recording"]))
+    nucleate = {row: state for row, state in points.states.items() if row not in points.film}
+    recordings = Table(
+        rows,
+        keys=["recording", *[BRANCH] * bool((rows[BRANCH] == "falling").any())],
+        beside={"departure_frequency_hz": ("frequency_hz", "frequency_hz_u")},
+        style="curve",
+        conditions=points.settings.combine_first(points.conditions),
+        series=list(points.settings.columns),
+        asked=points.asked,
+        steps=points.steps | {"category": [first]},
+        names={"category": heading(first).capitalize()},
+        rough=points.caveats,
+        physics=Physics(nucleate, points.surface, ranking),
+    )
+
+    def of_each(name: str) -> Table:
+        found, runs = pooled(plan, summaries, name)
+        given = (
+            points.conditions.combine_first(points.settings).reindex(runs).set_index(found.index)
+        )
+        given["recording"] = pd.Categorical([plan.runs[run].name for run in runs])
+        if name == "thermal":
+            series = [*recordings.series, "recording"]
+            return replace(samples_table(found), conditions=given, series=series)
+        found = found.assign(recording=given["recording"])
+        kinds = recordings.series, points.asked
+        return Table(whole_sizes(found), ["recording", "bubble"], {}, "points", given, *kinds)
+
+    tables: dict[str, Callable[[], Table]] = {
+        "recordings": lambda: recordings,
+        "departures": cache(lambda: of_each("departures")),
+        "samples": cache(lambda: of_each("thermal")),
     }
-    for stem, name, title in (
-        ("surface_burst", "surface-burst", "Surface burst"),
-        ("collapse", "collapse", "Collapse"),
-    )
-}
-#: So many curves fit in one panel.
-_MOST_CURVES = 6
-_MOST_PANELS = 12
-#: A correlation's line reaches this factor beyond the heat fluxes of the points, at each end.
-_LINE_REACH = math.sqrt(1.2)
+    extras = {"predicted-diameter": Request("diameter_mm", (PREDICTED,)), **OF_SAMPLES}
+    shelf = Shelf(tables, dict(_presets(points)), extras)
+    return with_surfaces(shelf, plan, summaries, points)
 
 
-def choose_figures(points: Points, ranking: pd.DataFrame) -> Iterator[Figure]:
-    """Yield each figure that has something to show."""
+def _presets(points: Points) -> Iterator[tuple[str, Request]]:
     values = points.values
-    quantities = (_MAIN_CLASS if (values["size_class_count"] > 1).any() else {}) | _BUBBLES
-    if values["diameter_mm"].isna().all():
-        quantities["diameter"] = _PIXELS
-    for stem, axes in _ENDINGS.items():
-        quantities |= axes if values[f"{stem}_diameter_mm"].count() > 1 else {}
-    wanted = [("boiling-curve", _SUPERHEAT, _FLUX, FLUX)]
-    for word, x in (("heat-flux", _FLUX), ("pressure", _PRESSURE)):
-        if varies(values[x.column]):
-            pairs = {"htc": _HTC, **quantities}.items()
-            wanted += [(f"{name}-against-{word}", x, y, x.column) for name, y in pairs]
-    if len(wanted) == 1:
-        name = next(iter(points.settings.columns), "recording")
-        x = Axis("category", heading(name).capitalize())
-        category = values["recording"] if name == "recording" else points.settings[name]
-        values = values.assign(category=category)
-        wanted += [(key, x, y, name) for key, y in {"htc": _HTC, **quantities}.items()]
-    for name, x, y, along in wanted:
-        uncertain = [c for axis in (x, y) for c in (axis.column, f"{axis.column}_u") if c in values]
-        if y is _BUBBLES["frequency"]:  # the mean of 1/period, for the figure's file
-            uncertain += ["frequency_hz", "frequency_hz_u"]
-        data = values[["recording", *uncertain]].dropna(subset=[x.column, y.column])
-        if len(data) < 2:
-            continue
-        if along == FLUX and (values[BRANCH] == "falling").any():
-            data = data.join(values[BRANCH])
-        data = data.join(roles_of(points, points.steps.get(along, [along])))
-        data[PANEL] = data[PANEL].cat.remove_unused_categories()
-        lines, caption = pd.DataFrame(), ""
-        if along == FLUX and y in (_FLUX, _HTC):
-            lines, caption = _correlations(points, data, ranking)
-        if rough := len(data.index.intersection(list(points.caveats.get(y.column, ())))):
-            caption = f"{rough} of the {len(data)} points are means of few values: see Recordings."
-        against = "by" if x.column == "category" else "against"
-        title = f"{y.name} {against} {x.name.lower()}"
-        yield Figure(name, "Boiling curves" if y is _FLUX else title, x, y, data, lines, caption)
-
-
-def roles_of(points: Points, stepped: list[str]) -> pd.DataFrame:
-    """A curve joins points that differ only along the axis, whichever conditions are shown.
-
-    Roles are dealt over all points, so that a condition looks the same in every figure.
-    """
-    settings = points.settings
-    names = [name for name in settings.columns if name not in stepped]
-    shown = [name for name in names if name in points.asked] or [*names]
-    panel = []
-    crowded = len(shown) > 1 and len(settings[shown].drop_duplicates()) > _MOST_CURVES
-    if crowded and settings[shown[0]].nunique() <= _MOST_PANELS:
-        panel = [shown.pop(0)]
-    if not points.asked:  # the correlations depend on pressure, and take its colour
-        shown.sort(key=lambda name: not any(name in each for each in points.steps.values()))
-    roles = {PANEL: panel, COLOUR: shown[:1], MARKER: shown[1:], CURVE: names}
-    return pd.DataFrame({role: _labels(settings, names) for role, names in roles.items()})
-
-
-def _labels(settings: pd.DataFrame, names: list[str]) -> pd.Series:
-    groups: list[tuple[list[str], pd.Index]] = [([], settings.index)]
-    for name in names:
-        groups = [
-            ([*words, label(name, value)], members)
-            for words, rows in groups
-            for value, members in levels(settings.loc[rows, name])
-        ]
-    texts = {row: ", ".join(words) for words, rows in groups for row in rows}
-    order = pd.CategoricalDtype(list(dict.fromkeys(texts.values())), ordered=True)
-    return pd.Series(texts, dtype=order).reindex(settings.index)
-
-
-def _correlations(
-    points: Points, data: pd.DataFrame, ranking: pd.DataFrame
-) -> tuple[pd.DataFrame, str]:
-    best = ranking.loc[ranking["quantity"] == "heat_transfer_coefficient", "name"]
-    names = list(best[: max(3 - data[COLOUR].nunique() // 2, 1)])
-    data = data[data.index.isin(points.states) & ~data.index.isin(points.film) & (data[FLUX] > 0)]
-    lines = []
-    for (panel, colour), rows in data.groupby([PANEL, COLOUR], observed=True):
-        states = sorted((points.states[row] for row in rows.index), key=lambda s: s.pressure_pa)
-        state = states[len(states) // 2]
-        flux = np.geomspace(rows[FLUX].min() / _LINE_REACH, rows[FLUX].max() * _LINE_REACH, 20)
-        for name in names:
-            if not MODELS[name].needs(state, heat_flux_w_m2=flux):
-                htc = MODELS[name].predict(state, heat_flux_w_m2=flux).value
-                line = {FLUX: flux, "htc_w_m2k": htc, "superheat_k": flux / htc}
-                keys = {MODEL: MODELS[name].author, PANEL: panel, COLOUR: colour}
-                lines.append(pd.DataFrame({**keys, **line, "model_pressure_pa": state.pressure_pa}))
-    if not lines:
-        return pd.DataFrame(), ""
-    caption = (
-        "Dashed lines are the best-ranked correlation"
-        f"{'s' if len(names) > 1 else ''}, at the median wall pressure of each colour's points."
+    columns = {"htc": HTC} | (_MAIN_CLASS if (values["size_class_count"] > 1).any() else {})
+    columns |= _BUBBLES | (
+        {"diameter": "diameter_px"} if values["diameter_mm"].isna().all() else {}
     )
-    return pd.concat(lines, ignore_index=True), caption
+    for stem in ("surface_burst", "collapse"):
+        if values[f"{stem}_diameter_mm"].count() > 1:
+            name = stem.replace("_", "-")
+            columns |= {
+                f"{name}-diameter": f"{stem}_diameter_mm",
+                f"{name}-rate": f"{stem}_rate_hz",
+            }
+    yield "boiling-curve", replace(CURVE, title="Boiling curves")
+    axes = {"-against-heat-flux": FLUX, "-against-pressure": PRESSURE}
+    for end, x in (
+        {end: x for end, x in axes.items() if varies(values[x])} or {"": "category"}
+    ).items():
+        for name, y in columns.items():
+            surfaces = points.family if y == "departure_rate_hz" and end else None
+            models = ("best",) * ((x, y) == (FLUX, HTC))
+            yield name + end, Request(x, (y,), "recordings", surfaces or "", model=models)
+    yield from PARITY.items()
+
+
+def own_figures(shelf: Shelf, plan: Plan) -> tuple[list[Figure], list[str]]:
+    """Return the figures that the campaign file lists, and a warning for each that fails."""
+    figures, warnings = [], []
+    for name, options in plan.figures.items():
+        own = {key: value for key, value in options.items() if key != "preset"}
+        try:
+            figures.append(replace(chosen(shelf, options.get("preset"), own), name=name))
+        except BubblevisError as error:
+            warnings.append(f"The figure {name} was not drawn. {error}")
+    return figures, warnings

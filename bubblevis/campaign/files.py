@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -55,6 +56,7 @@ class Listing:
     pattern: Pattern | None = None
     group_by: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    figures: dict[str, dict[str, Any]] = field(default_factory=dict)
 
 
 def read_listing(source: Path) -> Listing:
@@ -144,8 +146,26 @@ def _read_campaign(file: TomlFile, listing: Listing) -> None:
         elif "log" not in cells:
             raise BubblevisError(f'{place} names no recording: add recording = "its path".')
         listing.entries.append(_entry(cells, place, listing.folder))
+    for number, figure in enumerate(data.get("figure", []), 1):
+        _read_figure(dict(figure), f"{file.path}, figure {number}", listing)
     if not listing.searched and not listing.entries:
         listing.searched = [listing.folder]
+
+
+def _read_figure(options: dict[str, Any], place: str, listing: Listing) -> None:
+    from ..plotting.request import Request
+
+    name, taken = str(options.pop("name", "")), map(folded, listing.figures)
+    if not re.fullmatch(r"\w[\w.-]{0,59}", name) or folded(name) in taken:
+        raise BubblevisError(f'{place} needs a name of its own, for its files: name = "my-figure".')
+    try:
+        asked = Request().changed({key: v for key, v in options.items() if key != "preset"})
+    except BubblevisError as error:
+        raise BubblevisError(f"{place}: {error}") from None
+    if not (asked.x or isinstance(options.get("preset"), str)):
+        raise BubblevisError(f'{place} says not what to draw: give x = "a column", or a preset.')
+    data = [str(path_from(listing.folder, each)) for each in asked.data]
+    listing.figures[name] = options | {"data": data}
 
 
 def _fault(key: str, value: object) -> str:
@@ -156,15 +176,15 @@ def _fault(key: str, value: object) -> str:
         return "" if texts else 'must be text in "quotes", or a list of them.'
     if key == "conditions":
         return "" if isinstance(value, dict) else "must be a section: write [conditions]."
-    if key == "run":
-        return "" if _are_tables(value) else "must be written [[run]], above each recording's keys."
+    if key in ("run", "figure"):
+        return "" if _are_tables(value) else f"must be written [[{key}]], above each one's keys."
     if key in ("campaign", "defaults", "default") and isinstance(value, dict):
         return "is not a section: put files at the top, and values such as fps under [conditions]."
     if key_of(key) and not isinstance(value, dict):
         return "is a condition: put it under [conditions]."
     if key in ("camera", "vision", "zones", "heater", "fluid", "sync") and isinstance(value, dict):
         return 'belongs in a rig file: name that with rig = "its path", or give it as --rig.'
-    return f"is not known: {suggest(key, [*_TEXTS, *_LISTS, 'conditions', 'run'])}"
+    return f"is not known: {suggest(key, [*_TEXTS, *_LISTS, 'conditions', 'run', 'figure'])}"
 
 
 def _are_tables(value: object) -> bool:

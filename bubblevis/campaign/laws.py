@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from ..correlations import Fit, fit_all, fit_htc, rank
+from ..correlations import MODELS, Fit, fit_all, fit_htc, rank
 from ..errors import BubblevisError
 from .points import FLUX, OF_MAIN_CLASS, PRESSURE, Points, varies
 
@@ -42,6 +42,20 @@ class RankingAndFits:
     fits: pd.DataFrame
     #: Why a ranking or a fit is absent.
     refusals: list[str]
+    #: The keys of the surface that each model lacks.
+    missing: dict[str, tuple[str, ...]]
+
+    @property
+    def whole_ranking(self) -> pd.DataFrame:
+        """The ranking, and then a row for each model that is ``missing`` some keys."""
+        rows = [
+            {"quantity": MODELS[name].quantity, "name": name, "author": MODELS[name].author}
+            | {"points": 0, "points_in_range": 0, "missing": " ".join(keys)}
+            for name, keys in self.missing.items()
+        ]
+        return pd.DataFrame(
+            [*self.ranking.to_dict("records"), *rows], columns=[*_RANKING, "missing"]
+        )
 
 
 def rank_and_fit(points: Points) -> RankingAndFits:
@@ -54,7 +68,7 @@ def rank_and_fit(points: Points) -> RankingAndFits:
     if rows := [row for row in values.index if row in points.states]:
         try:
             table = values.loc[rows, [*_HEAT, *_BUBBLES]].dropna(axis=1, how="all")
-            ranking = rank(table, [points.states[row] for row in rows])
+            ranking = rank(table.join(points.surface), [points.states[row] for row in rows])
         except BubblevisError as error:
             refusals.append(_plain("Ranking", str(error)))
     else:
@@ -68,9 +82,11 @@ def rank_and_fit(points: Points) -> RankingAndFits:
             quality = fit.points, fit.mean_absolute_deviation, " ".join(fit.notes)
             for constant in fit.constants.itertuples():
                 fitted.append((group, fit.name, fit.equation, *constant, *quality))
-    return RankingAndFits(
-        ranking, pd.DataFrame(fitted, columns=_FITS), list(dict.fromkeys(refusals))
-    )
+    missing = {
+        k: v for k, v in ranking.attrs.get("missing", {}).items() if k not in {*ranking["name"]}
+    }
+    constants = pd.DataFrame(fitted, columns=_FITS)
+    return RankingAndFits(ranking, constants, list(dict.fromkeys(refusals)), missing)
 
 
 def _fits(table: pd.DataFrame, points: Points) -> tuple[list[Fit], list[str]]:

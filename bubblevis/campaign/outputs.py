@@ -11,6 +11,7 @@ import pandas as pd
 
 from .. import __version__
 from .._utils.fingerprint import all_code
+from .._utils.tables import csv_bytes
 from ..errors import BubblevisError
 from ..results.figures import FIGURES, draw, write_figures
 from ..results.folder import check_folder, claim_folder, read_summary, replacing
@@ -20,7 +21,6 @@ from ..results.summary import (
     listed_files,
     write_summary,
 )
-from ..results.tables import csv_bytes
 from ..wording.findings import Summary
 from .cache import results_hash
 from .own_settings import listed, read_own
@@ -67,7 +67,10 @@ def write_outputs(
     table, summaries = read_runs(plan, errors)
     runs = [_saved_run(plan, run, error) for run, error in zip(plan.runs, errors, strict=True)]
     saved = {"runs": runs, "group_by": plan.group_by, "warnings": plan.warnings}
+    saved |= {"figures": plan.figures} if plan.figures else {}
     own = [summary.get("own_settings") for summary in summaries]
+    data = [Path(file) for each in plan.figures.values() for file in each.get("data", ())]
+    own += [file.stat().st_mtime_ns for file in data if file.is_file()]
     key = hashlib.sha256(json_bytes([all_code(), plan.title, saved, own])).hexdigest()
     if not (_is_current(plan.out, key) and _is_current(plan.out / FIGURES, key)):
         notify()
@@ -109,23 +112,26 @@ def _write(
     key: str,
     saved: Mapping[str, Any],
 ) -> None:
+    from ..plotting.building import figures_of
     from .attention import rank_for_review
-    from .figures import choose_figures
+    from .figures import campaign_shelf, own_figures
     from .laws import rank_and_fit
     from .page import render_campaign
     from .points import by_window, gather_points
-    from .surfaces import PARTITION, SITES, match_sites, partition_table, surface_figures
+    from .surfaces import PARTITION, SITES, match_sites, partition_table
     from .workbook import main_columns, write_workbook
 
     points = gather_points(plan, summaries)
     windows = gather_points(*by_window(plan, summaries))
     laws, to_review = rank_and_fit(windows), rank_for_review(points, table, summaries)
-    figures = *choose_figures(windows, laws.ranking), *surface_figures(plan, summaries, points)
-    drawn = [draw(figure) for figure in figures]
+    shelf = campaign_shelf(plan, summaries, windows, laws.ranking)
+    figures, undrawn = own_figures(shelf, plan)
+    presets = {name: each for name, each in shelf.presets.items() if name not in plan.figures}
+    own, drawn = ([*map(draw, each)] for each in (figures, figures_of(shelf, presets)))
     departures = pooled_departures(plan, summaries)
     failed = int((table["status"] == "failed").sum())
-    warnings = [*plan.warnings, *points.warnings]
-    write_figures(plan.out, drawn, key=key)
+    warnings = [*plan.warnings, *points.warnings, *undrawn]
+    write_figures(plan.out, own + drawn, key=key)
     facts = {"kind": KIND, "title": plan.title, "recordings": len(table), "failed": failed}
     facts |= {
         "withheld": int(withheld_rows(table).sum()),
@@ -134,7 +140,7 @@ def _write(
         "plan": saved,
     }
     with replacing(plan.out) as new:
-        tables = {TABLE: table, "ranking.csv": laws.ranking, "fits.csv": laws.fits}
+        tables = {TABLE: table, "ranking.csv": laws.whole_ranking, "fits.csv": laws.fits}
         for name, make in ((SITES, match_sites), (PARTITION, partition_table)):
             tables |= {name: rows} if len(rows := make(plan, summaries, points)) else {}
         for name, rows in tables.items():
@@ -147,12 +153,12 @@ def _write(
         }
         write_workbook(
             new / _WORKBOOK,
-            sheets | {"Ranking": laws.ranking, "Fits": laws.fits},
+            sheets | {"Ranking": laws.whole_ranking, "Fits": laws.fits},
             departures,
             plan.conditions,
         )
         page = render_campaign(
-            plan.title, table, points, drawn, laws, to_review, warnings, summaries
+            plan.title, table, points, drawn, laws, to_review, warnings, summaries, own
         )
         (new / REPORT).write_bytes(page.encode())
         write_summary(new, facts | {"versions": {"bubblevis": __version__}})

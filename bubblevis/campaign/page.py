@@ -15,13 +15,14 @@ from ..report.pictures import data_address
 from ..report.svg import join, tag
 from ..results.figures import Drawn
 from ..results.folder import OWN_SETTINGS
+from ..wording.columns import heading
 from ..wording.findings import Summary
 from ..wording.methods import of_campaign
 from ..wording.numbers import MISSING, counted, measured, number, percent
 from .attention import kind_of, repeated_warnings
 from .conditions import spelt
 from .laws import RankingAndFits
-from .points import FLUX, PRESSURE, Points, heading
+from .points import FLUX, PRESSURE, Points
 from .table import withheld_rows
 
 #: The page lists so many reasons to review, and so many models for each quantity.
@@ -48,6 +49,7 @@ def render_campaign(
     to_review: pd.DataFrame,
     warnings: Sequence[str],
     summaries: Sequence[Summary],
+    own: Sequence[Drawn] = (),
 ) -> str:
     """Return the page. Its figures are inside it; its links need the folder."""
     failed, withheld = int((table["status"] == "failed").sum()), withheld_rows(table).sum()
@@ -56,15 +58,16 @@ def render_campaign(
         warnings.insert(0, f"{withheld} of {len(table)} recordings give no counts of bubbles.")
     if failed:
         warnings = [f"{failed} of {len(table)} recordings failed, and are in no figure.", *warnings]
-    heat = [each for each in drawn if each.figure.y.column in (FLUX, "htc_w_m2k")]
+    heat = [each for each in drawn if each.figure.y.column in (FLUX, "htc_w_m2k", "predicted")]
     bubbles = [each for each in drawn if each not in heat]
     by_pressure = [each for each in bubbles if each.figure.x.column == PRESSURE]
     sections = [
         _to_review(to_review),
+        _figures("yours", "Your figures", own),
         _figures("heat", "Heat transfer", heat),
         _figures("bubbles", "Bubbles", [each for each in bubbles if each not in by_pressure]),
         _figures("pressure", "Bubbles against pressure", by_pressure),
-        _ranking(laws.ranking),
+        _ranking(laws),
         _fits(laws),
         _repeated(table, summaries),
         _own_settings(table),
@@ -155,10 +158,8 @@ def _figures(key: str, title: str, drawn: Sequence[Drawn]) -> Section | None:
     if not drawn:
         return None
     across = "row one" if any(each.wide for each in drawn) else "row"
-    note = _note(
-        "Each point is a recording, or a window of a log that has no recording. "
-        "The bars are standard uncertainties."
-    )
+    points = "Each point is a recording, or a window of a log that has no recording. "
+    note = _note(points * (key != "yours"), "The bars are standard uncertainties.")
     return Section(key, title, note + tag("div", *map(_figure, drawn), class_=across))
 
 
@@ -176,8 +177,8 @@ def _figure(drawn: Drawn) -> Markup:
     return tag("figure", image.removesuffix(Markup("</img>")), tag("figcaption", *caption))
 
 
-def _ranking(ranking: pd.DataFrame) -> Section | None:
-    if ranking.empty:
+def _ranking(laws: RankingAndFits) -> Section | None:
+    if (ranking := laws.ranking).empty:
         return None
     best = ranking.groupby("quantity", sort=False).head(_BEST_MODELS)
     quantities = best["quantity"].mask(best["quantity"].duplicated(), "")
@@ -192,12 +193,16 @@ def _ranking(ranking: pd.DataFrame) -> Section | None:
         "In its range": list(best["points_in_range"].astype(str)),
     }
     note = _note(
-        "A deviation is (predicted − measured)/measured. Each model uses its default surface. "
+        "A deviation is (predicted − measured)/measured. "
+        "What is not given of the surface has its default. "
         f"These are the best {_BEST_MODELS} for each quantity; all are in ",
         _file("ranking.csv"),
         ".",
     )
     body = note + Table(columns, ["Quantity", "Model"]).__html__()
+    if needs := [tag("li", f"{k} needs {', '.join(v)}.") for k, v in laws.missing.items()]:
+        cure = "Not ranked. Give these keys under [surface] in the rig file, or in the run sheet:"
+        body += _note(cure) + tag("ul", *needs, class_="note")
     return Section("ranking", "Correlations", body)
 
 

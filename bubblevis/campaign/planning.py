@@ -68,7 +68,7 @@ def make_plan(
             "Name each log like its recording, or pair them in a campaign file."
         )
     groups = [column_name(name) for name in group_by] or listing.group_by
-    plan = Plan(listing.title, out, runs, groups, listing.warnings)
+    plan = Plan(listing.title, out, runs, groups, listing.warnings, listing.figures)
     for name in groups:
         if name not in plan.conditions:
             raise BubblevisError(

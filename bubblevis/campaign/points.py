@@ -11,10 +11,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..correlations.surface import surface_conditions
 from ..fluids import FluidState
 from ..thermal.branches import branches
+from ..wording.columns import MOST_VALUES, ONE_SETTING, label, levels, settings_of
 from ..wording.findings import Summary, caveat_of
-from .conditions import Value, measure_of, spelt
+from .conditions import measure_of
 from .rigs import is_analysis_setting
 from .runs import Plan
 from .table import conditions_of
@@ -28,7 +30,7 @@ _QUANTITIES = (
     *("growth_s", "waiting_s", "vapour_fraction", "frequency_hz"),
     *(f"main_{name}" for name in OF_MAIN_CLASS),
     *("size_class_count", "surface_burst_diameter_mm", "surface_burst_rate_hz"),
-    *("collapse_diameter_mm", "collapse_rate_hz"),
+    *("collapse_diameter_mm", "collapse_rate_hz", "departure_rate_hz"),
 )
 #: The means over departures that are shown, and the stems of their counts.
 _MEANS = {
@@ -37,10 +39,6 @@ _MEANS = {
 }
 #: What a condition may stand in for, where no log measured it, and the factor from SI.
 _STAND_INS = {FLUX: (FLUX, 1), "pressure_pa": (PRESSURE, 1e-3), "superheat_k": ("superheat_k", 1)}
-#: A condition with more values than this is a label or a remark, unless it is asked for.
-_MOST_VALUES = 12
-#: Measured values within this ratio of each other are taken for one setting.
-_ONE_SETTING = 1.1
 #: A numeric condition that explains this share of a quantity's variance is what sets it.
 _SETS = 0.98
 #: Conditions that only step through the heat flux.
@@ -51,7 +49,7 @@ _STEPS = re.compile(r"power|volt|current|step|_[wva]$")
 class Points:
     """The two tables share an index, which is the row's number in campaign.csv."""
 
-    #: ``recording``, and each quantity with its uncertainty.
+    #: ``recording``, and each single value of the summaries. The main ones are always there.
     values: pd.DataFrame
     #: The conditions that tell curves apart, those asked for first.
     settings: pd.DataFrame
@@ -65,6 +63,9 @@ class Points:
     #: The rows in film boiling, where the nucleate models do not apply.
     film: list[int]
     warnings: list[str]
+    #: All the conditions, and those of them or of the rig that describe the surface, in SI.
+    conditions: pd.DataFrame
+    surface: pd.DataFrame
 
     @property
     def family(self) -> str | None:
@@ -79,38 +80,6 @@ class Points:
             return
         for value, rows in levels(self.settings[self.family]):
             yield label(self.family, value), rows
-
-
-def levels(column: pd.Series) -> list[tuple[Value | None, pd.Index]]:
-    """Return each value with its rows: numbers ascending, text as it comes, and last None."""
-    values = list(column.dropna().unique())
-    values = sorted(values) if pd.api.types.is_numeric_dtype(column) else values
-    found: list[tuple[Value | None, pd.Index]] = [
-        (value, column.index[(column == value).fillna(False)]) for value in values
-    ]
-    return [*found, (None, column.index[column.isna()])] if column.hasnans else found
-
-
-_UNITS = {
-    **{"_kw_m2": "kW/m²", "_w_m2": "W/m²", "_w_cm2": "W/cm²", "_kpa": "kPa", "_pa": "Pa"},
-    **{"_mbar": "mbar", "_bar": "bar", "_mm": "mm", "_um": "µm", "_k": "K", "_c": "°C"},
-    **{"_w": "W", "_v": "V", "_s": "s", "_deg": "°"},
-}
-
-
-def heading(name: str) -> str:
-    """Return a condition's name for a reader: level_mm is "level (mm)"."""
-    end = next((end for end in _UNITS if name.endswith(end)), "")
-    words = name.removesuffix(end).replace("_", " ")
-    return f"{words} ({_UNITS[end]})" if end else words
-
-
-def label(name: str, value: Value | None) -> str:
-    """Return a condition with its value: "level 5 mm"."""
-    words, _, unit = heading(name).removesuffix(")").partition(" (")
-    if value is None:
-        return f"no {words}"
-    return f"{words} {spelt(value)} {unit}".strip()
 
 
 def by_window(plan: Plan, summaries: Sequence[Summary]) -> tuple[Plan, list[Summary]]:
@@ -154,6 +123,8 @@ def gather_points(plan: Plan, summaries: Sequence[Summary]) -> Points:
     values = pd.DataFrame(cells, given.index, columns, dtype=float)
     values.insert(0, "recording", given.pop("recording"))
     values["branch"] = [summary.get("branch", "rising") for summary in rows.values()]
+    others = pd.DataFrame(map(_single_values, rows.values()), given.index)
+    values = values.join(others.drop(columns=values.columns, errors="ignore"))
     stated: dict[str, list[str]] = {FLUX: [], PRESSURE: [], "superheat_k": []}
     warnings = []
     for name in given.columns:
@@ -181,17 +152,30 @@ def gather_points(plan: Plan, summaries: Sequence[Summary]) -> Points:
     settings = given[list(dict.fromkeys([*plan.group_by, *words_first]))].copy()
     steps = {}
     for quantity in (PRESSURE, FLUX):
-        others = [name for name in settings.columns if name not in axes]
+        free = [name for name in settings.columns if name not in axes]
         steps[quantity] = [name for name in stated[quantity] if name in settings]
-        steps[quantity] += [name for name in others if _sets(settings[name], values[quantity])]
-        if not steps[quantity] and (rounded := _settings_of(values[quantity])).nunique() > 1:
+        steps[quantity] += [name for name in free if _sets(settings[name], values[quantity])]
+        if not steps[quantity] and (rounded := settings_of(values[quantity])).nunique() > 1:
             settings[quantity], steps[quantity] = rounded, [quantity]
     film = [place for place, summary in rows.items() if summary.get("verdict") == "film"]
     caveats = {
         name: {place: text for place, summary in rows.items() if (text := caveat_of(summary, stem))}
         for name, stem in _MEANS.items()
     }
-    return Points(values, settings, plan.group_by, steps, _states(rows), caveats, film, warnings)
+    rigs = (summary.get("settings", {}).get("rig") or {} for summary in rows.values())
+    surfaces = [
+        surface_conditions(rig.get("surface") or {}) | surface_conditions(plan.runs[row].conditions)
+        for row, rig in zip(rows, rigs, strict=True)
+    ]
+    known = steps, _states(rows), caveats, film, warnings
+    return Points(
+        values, settings, plan.group_by, *known, given, pd.DataFrame(surfaces, given.index)
+    )
+
+
+def _single_values(summary: Summary) -> dict[str, Any]:
+    own = {k: v for k, v in summary.items() if isinstance(v, int | float | str)}
+    return own | {"view": summary.get("settings", {}).get("view")}
 
 
 def _states(rows: Mapping[int, Summary]) -> dict[int, FluidState]:
@@ -209,12 +193,12 @@ def _states(rows: Mapping[int, Summary]) -> dict[int, FluidState]:
 def varies(quantity: pd.Series) -> bool:
     """Tell whether values are of more than one setting."""
     known = quantity[quantity > 0]
-    return len(known) > 1 and bool(known.max() > _ONE_SETTING * known.min())
+    return len(known) > 1 and bool(known.max() > ONE_SETTING * known.min())
 
 
 def _is_setting(column: pd.Series) -> bool:
     """Remarks are few, or all different."""
-    return column.nunique() <= _MOST_VALUES and column.count() > len(column) / 2
+    return column.nunique() <= MOST_VALUES and column.count() > len(column) / 2
 
 
 def _sets(condition: pd.Series, quantity: pd.Series) -> bool:
@@ -223,10 +207,3 @@ def _sets(condition: pd.Series, quantity: pd.Series) -> bool:
         return False
     left = logs - logs.groupby(condition, dropna=False).transform("mean")
     return bool(left.var() <= (1 - _SETS) * logs.var())
-
-
-def _settings_of(measured: pd.Series) -> pd.Series:
-    """Replace values that lie close together by their median, to three digits."""
-    known = measured[measured > 0].sort_values()
-    medians = known.groupby((known / known.shift() > _ONE_SETTING).cumsum()).transform("median")
-    return medians.map(lambda value: float(f"{value:.3g}")).reindex(measured.index)

@@ -56,7 +56,8 @@ def saved_plan(out: Path) -> Plan:
             inputs = {role: Path(path) for role, path in each["inputs"].items()}
             known = each["name"], each["folder"], each["conditions"], inputs, each["changes"]
             runs.append(Run(*known, problem="" if mended else each["error"]))
-        return Plan(summary["title"], out, runs, saved["group_by"], saved["warnings"])
+        listed = saved["group_by"], saved["warnings"], saved.get("figures", {})
+        return Plan(summary["title"], out, runs, *listed)
     except (OSError, KeyError, TypeError, ValueError) as error:
         raise BubblevisError(
             f"The campaign in {out} is damaged ({str(error)[:80]}): run bubblevis batch again."

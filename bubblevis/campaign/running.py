@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from .._utils.paths import PathLike
 from ..analysis.checks import check_count
-from ..plotting import plot
-from ..plotting.figure import Figure, worth_drawing
+from ..plotting.request import Request, Shelf
+from ..results.folder import read_summary
 from ..wording.notebook import as_html
 from .cache import Cache, open_cache
 from .cluster import run_on_cluster
@@ -52,34 +52,27 @@ class Campaign:
     folder: Path
     warnings: list[str]
 
-    def plot(self, name: str | None = None, *, ax: Axes | None = None) -> Axes:
-        """Draw one figure of the campaign.
+    def plot(self, name: str | None = None, *, ax: Any = None, **options: Any) -> Axes:
+        """Draw a preset or any columns. It takes the arguments of `bubblevis.plotting.plot`."""
+        from ..plotting import plot
 
-        Parameters
-        ----------
-        name : str, optional
-            A name from `bubblevis.plotting.figure_names`. By default, the first.
-        ax : matplotlib.axes.Axes, optional
-            The axes to draw on. By default, a new figure is made.
+        return plot(self, name, ax=ax, **options)
 
-        Returns
-        -------
-        matplotlib.axes.Axes
-            The axes that were drawn on.
-        """
-        return plot(self, name, ax=ax)
-
-    def _figures(self) -> dict[str, Figure]:
-        from .figures import choose_figures
+    def _shelf(self) -> Shelf:
+        from .figures import campaign_shelf
         from .laws import rank_and_fit
         from .points import by_window, gather_points
-        from .surfaces import surface_figures
 
         plan = saved_plan(self.folder)
         _, summaries = read_runs(plan, [run.problem for run in plan.runs])
         points = gather_points(*by_window(plan, summaries))
-        more = surface_figures(plan, summaries, gather_points(plan, summaries))
-        return worth_drawing([*choose_figures(points, rank_and_fit(points).ranking), *more])
+        shelf = campaign_shelf(plan, summaries, points, rank_and_fit(points).ranking)
+        known = {**shelf.presets, **shelf.extras}
+        own = {
+            name: known.get(each.pop("preset", ""), Request()).changed(each)
+            for name, each in plan.figures.items()
+        }
+        return replace(shelf, presets={**shelf.presets, **own})
 
     def _repr_html_(self) -> str:
         from .workbook import main_columns
@@ -94,6 +87,14 @@ class Campaign:
         return (
             f"<Campaign of {len(self.work)} recordings, {withheld}{self.work.count(FAILED)} failed>"
         )
+
+
+def load_campaign(folder: Path) -> Campaign:
+    """Read a campaign's folder."""
+    plan = saved_plan(folder)
+    table, _ = read_runs(plan, [run.problem for run in plan.runs])
+    work = [FAILED if run.problem else "unchanged" for run in plan.runs]
+    return Campaign(table, work, folder, read_summary(folder)["warnings"])
 
 
 class Watcher:

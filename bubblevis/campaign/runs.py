@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from .conditions import Value
 from .own_settings import Settings
@@ -42,6 +43,8 @@ class Plan:
     runs: list[Run]
     group_by: list[str]
     warnings: list[str]
+    #: The options of the user's own figures, by name.
+    figures: dict[str, dict[str, Any]] = field(default_factory=dict)
 
     @property
     def conditions(self) -> list[str]:

@@ -2,34 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pandas as pd
 
-from ..correlations import MODELS
 from ..correlations.partitioning import INPUTS, KEYS, PARTS, partition
 from ..events.siting import assign_sites
-from ..plotting.figure import (
-    COLOUR,
-    FLUX,
-    MODEL,
-    PANEL,
-    SUPERHEAT,
-    TOTAL,
-    Axis,
-    Figure,
-    columns_of,
-    with_roles,
-)
+from ..plotting.figure import TOTAL
+from ..plotting.request import Request, Shelf, Table
 from ..results.store import load_table
+from ..wording.columns import label, labels
 from ..wording.findings import Summary
 from ..wording.numbers import number
 from .conditions import Value
-from .figures import roles_of
 from .points import FLUX as _FLUX
-from .points import Points, label, steps_the_heat
+from .points import Points, steps_the_heat
 from .rigs import is_analysis_setting
 from .runs import Plan
 
@@ -40,7 +30,9 @@ _SAME_SITE, _SAME_PX = 0.25, 3.0
 _SAME_FLUX = 1.1
 #: What a side view may supply.
 _OF_BUBBLES = "diameter_mm", "departure_frequency_hz"
-_DENSITY = Axis("site_density_per_cm2", "Active-site density", "n", "1/cm²", log=True)
+_MAP = Request("x_px", ("y_px",), "sites", "active", panel="setup", style="map")
+_SITE_COLUMNS = ["site", "x_px", "y_px", "quiet_at_k", "active_from_k", "setup"]
+_PART_COLUMNS = ["recording", "superheat_k", "bubbles_view", _FLUX, f"{_FLUX}_u", *KEYS]
 
 
 def _views(summaries: Sequence[Summary], *names: str) -> list[int]:
@@ -48,7 +40,7 @@ def _views(summaries: Sequence[Summary], *names: str) -> list[int]:
     return [
         row
         for row, each in enumerate(summaries)
-        if each.get("departures") is not None and each["settings"]["view"] in names
+        if each.get("departures") is not None and each.get("settings", {}).get("view") in names
     ]
 
 
@@ -118,66 +110,44 @@ def partition_table(plan: Plan, summaries: Sequence[Summary], points: Points) ->
     return pd.DataFrame.from_dict(rows, orient="index")
 
 
-def surface_figures(plan: Plan, summaries: Sequence[Summary], points: Points) -> Iterator[Figure]:
-    """Yield the site density, the map of matched sites and the partition, where there are any."""
-    if not (rows := _views(summaries, "top", "bottom")):
-        return
-    roles = roles_of(points, points.steps[_FLUX])
-    data = points.values.loc[rows, ["recording", *columns_of(points.values, SUPERHEAT, _DENSITY)]]
-    data = data[(data[[SUPERHEAT.column, _DENSITY.column]] > 0).all(axis=1)].join(roles)
-    data[PANEL] = data[PANEL].cat.remove_unused_categories()
-    if len(data) > 1:
-        title, lines = "Active-site density against superheat", _models(points, data)
-        caption = "" if lines.empty else "Dashed lines are published models, for a default surface."
-        yield Figure("site-density", title, SUPERHEAT, _DENSITY, data, lines, caption, "models")
-    sites = match_sites(plan, summaries, points)
-    if len(sites) and sites["active_from_k"].count():
-        sites = sites.dropna(subset="active_from_k").sort_values("active_from_k")
-        data = with_roles(sites, (f"from {number(each, 3)} K" for each in sites["active_from_k"]))
-        data[PANEL] = pd.Categorical(sites["setup"], ordered=True)
-        x, y = (Axis(f"{name}_px", name, unit="px", log=False) for name in "xy")
-        caption = f"Each site has the lowest superheat at which it was active. See {SITES}."
-        yield Figure(
-            "site-map", "Where sites become active", x, y, data, caption=caption, style="map"
-        )
-    if len(table := partition_table(plan, summaries, points)):
-        yield _stacked(table, roles)
+def with_surfaces(shelf: Shelf, plan: Plan, summaries: Sequence[Summary], points: Points) -> Shelf:
+    """Add the site density, the map of matched sites and the partition, if any view has them."""
+    if not _views(summaries, "top", "bottom"):
+        return shelf
 
+    @cache
+    def sites() -> Table:
+        rows = match_sites(plan, summaries, points).reindex(columns=_SITE_COLUMNS)
+        rows = rows.dropna(subset="active_from_k").sort_values("active_from_k")
+        active = pd.Categorical([f"from {number(each, 3)} K" for each in rows["active_from_k"]])
+        return Table(rows.assign(active=active).astype({"setup": "category"}), ["site"])
 
-def _models(points: Points, data: pd.DataFrame) -> pd.DataFrame:
-    lines = []
-    for (panel, colour), rows in data.groupby([PANEL, COLOUR], observed=True):
-        states = [points.states[row] for row in rows.index if row in points.states]
-        superheat = np.geomspace(rows[SUPERHEAT.column].min(), rows[SUPERHEAT.column].max(), 20)
-        for each in (m for m in MODELS.values() if m.quantity == "site_density" and states):
-            if not each.needs(states[0], superheat_k=superheat):
-                density = each(states[len(states) // 2], superheat_k=superheat) / 1e4
-                keys = {MODEL: each.author, PANEL: panel, COLOUR: colour}
-                line = {SUPERHEAT.column: superheat, _DENSITY.column: density}
-                lines.append(pd.DataFrame(keys | line).dropna())
-    return pd.concat(lines, ignore_index=True) if lines else pd.DataFrame()
+    @cache
+    def parts() -> Table:
+        table = partition_table(plan, summaries, points).reindex(columns=_PART_COLUMNS)
+        names = {f"{stem}_heat_flux_w_m2": name for stem, name in PARTS.items()}
+        each = [
+            table[["recording", "superheat_k", "bubbles_view"]].assign(
+                heat_flux_w_m2=table[key], heat_flux_w_m2_u=table[f"{key}_u"], part=name
+            )
+            for key, name in (names | {KEYS[-2]: TOTAL, _FLUX: "Measured"}).items()
+        ]
+        fixed = [name for name in points.settings.columns if name not in points.steps[_FLUX]]
+        rows = pd.concat(each).join(labels(points.settings, fixed).rename("setup"))
+        return Table(rows.reset_index(drop=True).astype({"part": "category"}), ["recording"])
 
-
-def _stacked(table: pd.DataFrame, roles: pd.DataFrame) -> Figure:
-    names = {f"{stem}_heat_flux_w_m2": name for stem, name in PARTS.items()}
-    names |= {KEYS[-2]: TOTAL, _FLUX: "Measured"}
-    parts = [
-        table[["recording", SUPERHEAT.column]].assign(
-            heat_flux_w_m2=table[key], heat_flux_w_m2_u=table[f"{key}_u"], part=name
-        )
-        for key, name in names.items()
-    ]
-    data = pd.concat(parts).dropna(subset=_FLUX)
-    data = with_roles(data, data["part"])
-    data[PANEL] = roles["curve"][data.index].cat.remove_unused_categories().array
-    data = data.reset_index(drop=True)
-    caption = (
-        "The bars are Kurul and Podowski's parts, from the measured site density, diameter and "
-        f"frequency. See {PARTITION}."
+    caption = f"The bars are Kurul and Podowski's parts, from measured values. See {PARTITION}."
+    if (parts().rows["bubbles_view"] == "bottom").any():
+        caption += " Where no side view gives the diameter, it is a footprint's, and too small."
+    density = Request("superheat_k", ("site_density_per_cm2",), "recordings", y_scale="log")
+    stacked = Request("superheat_k", (_FLUX,), "partition", "part", panel="setup", style="stacked")
+    presets = {
+        "site-density": replace(density, where=("view=top,bottom",), model=("best",)),
+        "site-map": replace(_MAP, title="Where sites become active"),
+        "partition": replace(stacked, title="Heat-flux partition", caption=caption),
+    }
+    return Shelf(
+        {**shelf.tables, "sites": sites, "partition": parts},
+        {**shelf.presets, **presets},
+        shelf.extras,
     )
-    if (table["bubbles_view"] == "bottom").any():
-        caption += (
-            " Where no side view gives the diameter, it is a footprint's, which is too small."
-        )
-    x, y = (replace(axis, log=False) for axis in (SUPERHEAT, FLUX))
-    return Figure("partition", "Heat-flux partition", x, y, data, caption=caption, style="stacked")

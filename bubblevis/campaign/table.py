@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..results.tables import csv_bytes
+from .._utils.tables import csv_bytes
 from ..wording.findings import Summary
 from .conditions import spelt
 from .runs import Plan
@@ -69,22 +69,31 @@ def withheld_rows(table: pd.DataFrame) -> pd.Series:
     return verdicts.notna() & table["departures"].isna()
 
 
-def pooled_departures(plan: Plan, summaries: Sequence[Summary]) -> pd.DataFrame:
-    """Return every departure, after its recording's name and conditions."""
+def pooled(plan: Plan, summaries: Sequence[Summary], name: str) -> tuple[pd.DataFrame, list[int]]:
+    """Return the departures, or the thermal samples, of all runs, and the run of each row."""
     from ..measurements.columns import DEPARTURE_COLUMNS
     from ..results.store import load_table
 
-    tables = {
-        place: load_table(plan.out / run.folder, "departures")
-        for place, run in enumerate(plan.runs)
-        if summaries[place] and summaries[place].get("kind") != "log"
-    }
+    tables = {}
+    for place, (run, summary) in enumerate(zip(plan.runs, summaries, strict=True)):
+        if summary and summary.get("kind") != "log":
+            tables[place] = load_table(plan.out / run.folder, name)
+        elif summary and name == "thermal":
+            tables[place] = pd.read_csv(plan.out / run.folder / "thermal.csv")
+    columns = DEPARTURE_COLUMNS if name == "departures" else ("time_s", *_FIRST[4::2])
+    filled = [table for table in tables.values() if len(table)] or [
+        pd.DataFrame(columns=[*columns])
+    ]
     places = [place for place, table in tables.items() for _ in range(len(table))]
-    filled = [table for table in tables.values() if len(table)]
-    pooled = pd.concat(filled or [pd.DataFrame(columns=[*DEPARTURE_COLUMNS])], ignore_index=True)
+    return pd.concat(filled, ignore_index=True), places
+
+
+def pooled_departures(plan: Plan, summaries: Sequence[Summary]) -> pd.DataFrame:
+    """Return every departure, after its recording's name and conditions."""
+    rows, places = pooled(plan, summaries, "departures")
     given = conditions_of(plan).iloc[places].reset_index(drop=True)
-    pooled = pooled.rename(columns={name: f"measured_{name}" for name in given if name in pooled})
-    return pd.concat([given, pooled], axis=1)
+    rows = rows.rename(columns={name: f"measured_{name}" for name in given if name in rows})
+    return pd.concat([given, rows], axis=1)
 
 
 def write_long_csv(path: Path, table: pd.DataFrame) -> None:

@@ -14,8 +14,8 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 
+from ..wording.columns import heading
 from ..wording.numbers import rounded
-from .points import heading
 
 _BRIEF = {
     "Heat flux (kW/m²)": ("heat_flux_w_m2", 1e-3),

@@ -16,7 +16,19 @@ import typer
 
 from .. import __version__
 from ..errors import BubblevisError
-from . import analyze, batch, correlations, demo, export, info, review, segment, thermal, train
+from . import (
+    analyze,
+    batch,
+    correlations,
+    demo,
+    export,
+    info,
+    plot,
+    review,
+    segment,
+    thermal,
+    train,
+)
 from .terminal import forgive_encoding, say, silence_libraries
 
 __all__ = ["main"]
@@ -31,6 +43,7 @@ _VERBS = (
     correlations.correlations,
     batch.batch,
     review.review,
+    plot.plot,
     export.export,
 )
 _INTERRUPTED = 130

@@ -15,7 +15,7 @@ from .terminal import show_rows
 def export(
     results: Annotated[Path, Argument(metavar="RESULTS", help="A results folder.")],
     out: Annotated[
-        Path, Option("--out", metavar="FILE", help="A .png for a film strip, an .mp4 for a video.")
+        Path, Option("--out", metavar="FILE", help="A .png or .pdf film strip, or an .mp4.")
     ],
     first: Annotated[int | None, Option(metavar="FRAME", help="The first frame, from 0.")] = None,
     last: Annotated[int | None, Option(metavar="FRAME", help="The last frame.")] = None,
@@ -29,6 +29,13 @@ def export(
     step: Annotated[
         int | None, Option(metavar="N", help="Take every Nth frame. By default a strip has 8.")
     ] = None,
+    frames: Annotated[
+        str | None, Option(metavar="A,B,C", help="Show these frames, instead of a span.")
+    ] = None,
+    columns: Annotated[int | None, Option(metavar="N", help="Pictures in a strip's row.")] = None,
+    zero: Annotated[
+        str, Option(metavar="WHEN", help="Time 0: trigger, first, birth, departure or a frame.")
+    ] = "trigger",
     play_fps: Annotated[float, Option(metavar="F", help="Frames per second in the video.")] = 30,
     outlines: Annotated[bool, Option(help="Draw the outlines.")] = True,
     recording: Annotated[
@@ -45,12 +52,23 @@ def export(
     from ..export import export_kymograph, export_span
     from .progress import progress_bar
 
+    listed = None if frames is None else frames.replace(",", " ").split()
+    if listed is not None and not (listed and all(each.isdecimal() for each in listed)):
+        raise BubblevisError(f"--frames cannot be {frames}: give numbers, as in 10,14,20.")
     write: Callable[..., Path] = partial(
-        export_span, bubble=bubble, box=box, step=step, play_fps=play_fps, outlines=outlines
+        export_span,
+        bubble=bubble,
+        box=box,
+        step=step,
+        frames=[*map(int, listed)] if listed else None,
+        columns=columns,
+        zero=zero,
+        play_fps=play_fps,
+        outlines=outlines,
     )
     if kymograph is not None:
-        if (bubble, box, step) != (None,) * 3:
-            raise BubblevisError("A kymograph takes no --bubble, --box or --step: leave them out.")
+        if (bubble, box, step, frames, columns, zero) != (*[None] * 5, "trigger"):
+            raise BubblevisError("A kymograph takes no --bubble or other option of a film strip.")
         write = partial(export_kymograph, site=kymograph)
     with progress_bar("Exporting") as progress:
         span = {"first": first, "last": last}

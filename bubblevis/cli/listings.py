@@ -76,6 +76,8 @@ def show_ranking(ranking: pd.DataFrame, as_json: bool) -> None:
         print("\n" * bool(place) + f"{title:<34} absolute    signed  points  in range")
         for _, name, _, absolute, signed, points, inside in rows.itertuples(index=False):
             print(f"  {name:<32}{absolute:>9.1%}{signed:>+10.1%}{points:>8}{inside:>10}")
+    for name, keys in ranking.attrs["missing"].items():
+        print(f"Not ranked: {name} needs {', '.join(keys)}.")
     return None
 
 

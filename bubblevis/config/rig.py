@@ -17,7 +17,7 @@ from .fluid import Fluid
 from .heater import Heater
 from .logger import Calibration, LogSettings, Sync
 from .picture import Camera, Points, Region, Vision
-from .section import Section
+from .section import Positive, Section
 from .sizes import Sizes
 
 
@@ -44,6 +44,8 @@ class Rig(Section):
         How the times of the video and the log are matched.
     sizes : Sizes
         The limits between size classes.
+    surface : dict of float
+        What correlations take to describe the surface, such as ``tunnel_width_mm``.
     """
 
     camera: Camera = Camera()
@@ -55,6 +57,7 @@ class Rig(Section):
     calibration: dict[str, Calibration] = Field(default_factory=dict)
     sync: Sync = Sync()
     sizes: Sizes = Sizes()
+    surface: dict[str, Positive] = Field(default_factory=dict)
     _reading_warnings: tuple[str, ...] = PrivateAttr(default=())
 
     @field_validator("zones")
@@ -63,6 +66,15 @@ class Rig(Section):
         if not all(name.strip() for name in zones):
             raise ValueError("has a zone with no name: give it one")
         return zones
+
+    @field_validator("surface")
+    @classmethod
+    def _understood(cls, surface: dict[str, float]) -> dict[str, float]:
+        if surface:  # the models are slow to import
+            from ..correlations.surface import check_surface
+
+            check_surface(surface)
+        return surface
 
     @property
     def warnings(self) -> list[str]:

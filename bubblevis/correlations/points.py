@@ -17,6 +17,7 @@ from ..errors import BubblevisError
 from ..fluids import Fluid, FluidState
 from ..fluids import fluid as find_fluid
 from ..fluids.state import Floats
+from .surface import KEYS, SPELLINGS
 
 Table: TypeAlias = pd.DataFrame | str | os.PathLike[str]
 Fluids: TypeAlias = str | Fluid | Sequence[FluidState] | None
@@ -49,6 +50,12 @@ _COLUMNS = {
     "contact_angle_deg": ("contactangle", {"": 1.0, "deg": 1.0}),
     "roughness_m": ("roughness ra", _LENGTH),
 }
+_COLUMNS |= {
+    key: (key.removesuffix("_m").replace("_", ""), _LENGTH if f"{key}m" in SPELLINGS else {"": 1.0})
+    for key in KEYS
+    if key not in _COLUMNS
+}
+_COLUMNS["fin_parameter_per_m"] = ("finparameter", {"perm": 1.0, "1m": 1.0})
 #: Names that beat the shorter ones too. campaign.csv has both kinds of frequency and of f·D.
 _PREFERRED = ("frequency", "departurefd")
 _AT_WALL = "saturation_pressure_kpa"

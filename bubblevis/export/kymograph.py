@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from .._utils.paths import PathLike
 from .._utils.saving import replacing_file
 from ..analysis.inputs import find_recording
-from ..analysis.loading import load_results
+from ..analysis.loading import load_recording
 from ..audit import kymographs
 from ..audit.kymographs import Strip
 from ..audit.scene import Scene
@@ -79,7 +79,7 @@ def export_kymograph(
         raise BubblevisError(f"{out} must end in .png, for a kymograph.")
     if out.exists() and not overwrite:
         raise BubblevisError(f"{out} exists: give another name, or --overwrite.")
-    results = results if isinstance(results, Results) else load_results(results)
+    results = results if isinstance(results, Results) else load_recording(results)
     scene, miniature = Scene(results.observation), results.observation.miniature
     strip, (start, end) = _strip(scene, site), (scene.span[0], scene.span[-1])
     span = range(start if first is None else first, (end if last is None else last) + 1)

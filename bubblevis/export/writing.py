@@ -1,4 +1,4 @@
-"""Pictures to a PNG or an MP4 file, which appears whole or not at all."""
+"""Pictures to an MP4 file, which appears whole or not at all."""
 
 from __future__ import annotations
 
@@ -8,24 +8,9 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
-from PIL import Image
 
 from .._utils.saving import replacing_file
 from .painting import Picture
-
-_GAP_PX = 4
-
-
-def write_strip(pictures: Iterable[Picture], columns: int, out: Path) -> None:
-    """Lay pictures of one size out in rows."""
-    tiles = [Image.fromarray(picture) for picture in pictures]
-    across, down = (side + _GAP_PX for side in tiles[0].size)
-    rows = -(-len(tiles) // columns)
-    sheet = Image.new("RGB", (min(columns, len(tiles)) * across - _GAP_PX, rows * down), "white")
-    for index, tile in enumerate(tiles):
-        sheet.paste(tile, (index % columns * across, index // columns * down))
-    with replacing_file(out) as stream:
-        sheet.save(stream, "PNG")
 
 
 def write_movie(pictures: Iterable[Picture], rate: float, out: Path) -> None:

@@ -1,24 +1,25 @@
-"""The public functions: one figure of some results, by its name."""
+"""The public functions: one figure of some results, by its name or by its columns."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Protocol
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, Protocol
 
 import pandas as pd
 
+from .._utils.paths import PathLike
 from ..errors import BubblevisError
-from .figure import FLUX, SUPERHEAT, Figure
-from .of_logs import curve_figures
+from .building import build, figures_of
+from .figure import COLOUR, FLUX, MARKER, PANEL, SUPERHEAT, Figure
+from .of_logs import CURVE, points_table
+from .request import Physics, Plottable, Request, Shelf
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-
-class Plottable(Protocol):
-    """What ``analyze``, ``analyze_log`` and ``batch`` return."""
-
-    def _figures(self) -> dict[str, Figure]: ...
+#: A figure that a user asks for can tell so many labels apart, in each role.
+_MOST_LABELS = {PANEL: 24, COLOUR: 36, MARKER: 36}
 
 
 class HasPoints(Protocol):
@@ -41,10 +42,25 @@ def figure_names(results: Plottable) -> list[str]:
     list of str
         The names that `plot` takes.
     """
-    return list(results._figures())
+    shelf = results._shelf()
+    return [figure.name for figure in figures_of(shelf, {**shelf.presets, **shelf.extras})]
 
 
-def plot(results: Plottable, name: str | None = None, *, ax: Axes | None = None) -> Axes:
+def saved_names(results: Plottable) -> list[str]:
+    """List the figures that are saved with some results."""
+    shelf = results._shelf()
+    return [figure.name for figure in figures_of(shelf, shelf.presets)]
+
+
+def plot(
+    results: Plottable,
+    name: str | None = None,
+    *,
+    ax: Axes | Sequence[Axes] | None = None,
+    out: PathLike | None = None,
+    overwrite: bool = False,
+    **options: Any,
+) -> Axes:
     """Draw one figure of the results of a recording, a log or a campaign.
 
     Parameters
@@ -52,9 +68,16 @@ def plot(results: Plottable, name: str | None = None, *, ax: Axes | None = None)
     results : Results, Campaign or Reduction
         What `analyze`, `load_results`, `batch` or `analyze_log` returned.
     name : str, optional
-        A name from `figure_names`. By default, the first.
-    ax : matplotlib.axes.Axes, optional
+        A preset from `figure_names`. With no name and no ``x``, the first.
+    ax : matplotlib.axes.Axes, or one for each panel, optional
         The axes to draw on, in your own style. By default, a new figure of a journal's width.
+    out : path, optional
+        A .pdf, .svg or .png file to write, with its data beside it as CSV.
+    overwrite : bool, default False
+        Replace those files even if they are not an earlier figure.
+    **options
+        Those of ``bubblevis plot``, such as ``x="pressure_kpa"``, ``y_unit="W/cm2"`` or
+        ``where={"surface": "A"}``. One that can be repeated also takes a list.
 
     Returns
     -------
@@ -64,16 +87,35 @@ def plot(results: Plottable, name: str | None = None, *, ax: Axes | None = None)
     Raises
     ------
     BubblevisError
-        If there is no such figure, or if ``ax`` is given for a figure with several panels.
+        If there is no such figure or column, or if ``ax`` does not have one for each panel.
     """
-    figures = results._figures()
-    if not figures:
-        raise BubblevisError("These results have too few points for a figure.")
-    if (name := name or next(iter(figures))) not in figures:
-        raise BubblevisError(f"These results have no figure {name!r}: choose {', '.join(figures)}.")
     from .drawing import show
+    from .saving import save
 
-    return show(figures[name], ax)
+    figure = chosen(results._shelf(), name, options)
+    if out is not None:
+        save(figure, out, overwrite=overwrite)
+    return show(figure, ax)
+
+
+def chosen(shelf: Shelf, name: str | None, options: Mapping[str, Any]) -> Figure:
+    """Return the figure that a preset, some options or both ask for."""
+    presets, asked = {**shelf.presets, **shelf.extras}, Request().changed(options)
+    if name in presets or (name is None and asked.x):
+        request = presets[name].changed(options) if name else asked
+        figure = build(shelf, name or "figure", request)
+        for role, most in () if request in shelf.presets.values() else _MOST_LABELS.items():
+            if (count := figure.data[role].nunique()) > most:
+                raise BubblevisError(f"{count} {role}s are too many: choose some with --where.")
+        return figure
+    if asked.y and not name:
+        raise BubblevisError("A figure with a y needs an x too.")
+    if not (names := [figure.name for figure in figures_of(shelf, shelf.presets)]):
+        raise BubblevisError("These results have too few points for a figure.")
+    if name:
+        names += shelf.extras
+        raise BubblevisError(f"These results have no figure {name!r}: choose {', '.join(names)}.")
+    return chosen(shelf, names[0], options)
 
 
 def boiling_curves(
@@ -102,11 +144,13 @@ def boiling_curves(
     """
     tables = {str(k): v if isinstance(v, pd.DataFrame) else v.points for k, v in curves.items()}
     for label, table in tables.items():
-        if missing := [axis.column for axis in (SUPERHEAT, FLUX) if axis.column not in table]:
+        if missing := [column for column in (SUPERHEAT, FLUX) if column not in table]:
             raise BubblevisError(f"The curve {label!r} has no column {missing[0]}: add it.")
-    # The first is the boiling curve. The next would need a heat transfer coefficient.
-    if not tables or len((figure := next(curve_figures(tables))).data) < 2:
+    rows = pd.concat(tables or {"": pd.DataFrame(columns=[SUPERHEAT, FLUX])}, names=["name", None])
+    rows = rows.reset_index("name").reset_index(drop=True).astype({"name": "category"})
+    shelf = Shelf({"points": lambda: points_table(rows, Physics())}, {})
+    if not (figures := [*figures_of(shelf, {"curves": replace(CURVE, colour="name")})]):
         raise BubblevisError("A boiling curve needs two points with a heat flux and a superheat.")
     from .drawing import show
 
-    return show(figure, ax)
+    return show(figures[0], ax)

@@ -6,8 +6,10 @@ import io
 import math
 import threading
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
+from itertools import cycle
 from typing import Any
 
 import matplotlib as mpl
@@ -19,7 +21,19 @@ from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 
 from ..errors import BubblevisError
-from .figure import BRANCH, COLOUR, CURVE, INK, MARKER, MODEL, PALETTE, PANEL, TOTAL, Axis, Figure
+from .figure import (
+    BRANCH,
+    COLOUR,
+    CURVE,
+    INK,
+    MARKER,
+    MODEL,
+    PALETTE,
+    PANEL,
+    SOURCE,
+    TOTAL,
+    Figure,
+)
 from .scales import limits_of, set_scale
 
 _STYLE: dict[Any, Any] = {
@@ -37,72 +51,86 @@ _STYLE: dict[Any, Any] = {
     "pdf.fonttype": 42,
     "text.parse_math": False,  # a condition may hold dollar signs
 }
-_MARKERS = "os^DvP<X>h*p"
-_DASHES = ((0, (5, 2)), (0, (1, 1.5)), (0, (5, 1.5, 1, 1.5)))
+_MARKERS = [
+    {"marker": shape, "fillstyle": fill, "markerfacecoloralt": "0.8"}
+    for fill in ("full", "left", "bottom", "right", "top")
+    for shape in "os^DvP<X>h*p"
+]
+#: Other people's points are black, and open.
+_OTHERS = {"color": INK, "linestyle": "", "fillstyle": "none", "markeredgewidth": 0.6}
+_DASHES = (5, 2), (1, 1.5), (5, 1.5, 1, 1.5), (2.5, 2.5), (9, 2), (5, 1.5, 1, 1.5, 1, 1.5)
 _FALLING: dict[str, Any] = {
     "markerfacecolor": "white",
     "markeredgewidth": 0.7,
     "linestyle": (0, (2, 1)),
 }
-_UNJOINED, _BARS = ("points", "map", "stacked"), ("bars", "stacked")
-COLUMN_IN, _PAGE_IN, _KEY_IN, _DPI = 3.5, 7.2, 0.15, 300
-_MOST_KEYS, _MOST_TICKS, _LONGEST_TEXT = 18, 40, 40
+_UNJOINED, _BARS = ("points", "parity", "map", "stacked", "bars"), ("bars", "stacked")
+COLUMN_IN, PAGE_IN, _KEY_IN, _DPI = 3.5, 7.2, 0.15, 300
+_MOST_KEYS, _MOST_TICKS, _NARROW_TICKS, _LONGEST_TEXT = 36, 40, 18, 58
 #: More points than this get no error bars, which would hide them.
 _MOST_BARS = 400
 #: matplotlib's settings are shared by all threads.
 _SETTINGS = threading.Lock()
 
 
-def printed(figure: Figure) -> tuple[dict[str, bytes], bool]:
-    """Return a figure's png and pdf by suffix, and whether it is as wide as a page."""
-    with _journal_style(figure):
+def printed(figure: Figure, kinds: Sequence[str] = ("png", "pdf")) -> tuple[dict[str, bytes], bool]:
+    """Return a figure's files by suffix, and whether it is as wide as a page."""
+    more: dict[str, dict[str, Any]] = {
+        "png": {"pil_kwargs": {"compress_level": 3}},
+        "pdf": {"metadata": {"CreationDate": None}},
+        "svg": {"metadata": {"Date": None}},
+    }
+    with journal_style(figure.table()):
         paper, files = compose(figure), {}
-        for suffix, facts, more in (
-            ("png", {}, {"pil_kwargs": {"compress_level": 3}}),
-            ("pdf", {"CreationDate": None}, {}),
-        ):
-            paper.savefig(buffer := io.BytesIO(), format=suffix, dpi=_DPI, metadata=facts, **more)  # type: ignore[arg-type]
+        for kind in kinds:
+            paper.savefig(buffer := io.BytesIO(), format=kind, dpi=_DPI, **more[kind])
             paper.set_layout_engine("none")  # laying out takes as long as drawing
-            files[suffix] = buffer.getvalue()
+            files[kind] = buffer.getvalue()
     return files, paper.get_figwidth() > COLUMN_IN
 
 
-def show(figure: Figure, axes: Axes | None) -> Axes:
+def show(figure: Figure, axes: Axes | Sequence[Axes] | None) -> Axes:
     """Draw a figure on these axes or, with none, on a new figure of pyplot's."""
     if axes is None:
         from matplotlib import pyplot
 
-        with _journal_style(figure):
+        with journal_style(figure.table()):
             return compose(figure, pyplot.figure).axes[0]
-    if len(panels := figure.data[PANEL].cat.categories) > 1:
-        raise BubblevisError(f"{figure.name} has {len(panels)} panels: give no axes for it.")
+    grid: list[Axes] = list(np.ravel(np.asarray(axes, object)))
+    if len(grid) < (count := len(_panels(figure))):
+        raise BubblevisError(f"This figure has {count} panels: give as many axes, or none.")
     with mpl.rc_context({"text.parse_math": False}):
-        looks = _fill([axes], figure)
-        axes.set(xlabel=figure.x.title, ylabel=figure.y.title)
-        for keys, corner in zip(
-            looks.keys(), ("upper left", "lower right", "upper right", "lower left"), strict=False
-        ):
-            axes.add_artist(_legend(axes, keys, loc=corner))
-    return axes
+        looks = _fill(grid[:count], figure)
+        for each, (part, _) in zip(grid, _panels(figure), strict=False):
+            each.set(xlabel=part.x.title, ylabel=part.y.title)
+        corners = "upper left", "lower right", "upper right", "lower left", "center right"
+        for keys, corner in zip(looks.keys(), corners, strict=False):
+            grid[0].add_artist(_legend(grid[0], keys, loc=corner))
+    return grid[0]
+
+
+def _panels(figure: Figure) -> list[tuple[Figure, str]]:
+    parts = figure, *figure.below
+    return [(part, panel) for panel in figure.data[PANEL].cat.categories for part in parts]
 
 
 @contextmanager
-def _journal_style(figure: Figure) -> Iterator[None]:
+def journal_style(texts: pd.DataFrame) -> Iterator[None]:
     """The caller's matplotlib settings are neither used nor changed."""
     with _SETTINGS, mpl.rc_context(), warnings.catch_warnings():
         mpl.rcdefaults()
         mpl.rcParams.update(_STYLE)
-        mpl.rcParams["font.family"] = _fonts(figure)
+        mpl.rcParams["font.family"] = _fonts(texts)
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         yield
 
 
-def _fonts(figure: Figure) -> list[str]:
+def _fonts(texts: pd.DataFrame) -> list[str]:
     """The default font has no Chinese, Japanese or Korean, so one of the system's follows it."""
     from matplotlib.font_manager import get_font_names
 
     eastern = ("Microsoft YaHei", "Malgun Gothic", "PingFang SC", "Noto Sans CJK JP")
-    words = figure.data.select_dtypes(exclude="number")
+    words = texts.select_dtypes(exclude="number")
     needed = (
         max((max(str(t), default="") for name in words for t in words[name].unique()), default="")
         >= "\u2e80"
@@ -112,24 +140,27 @@ def _fonts(figure: Figure) -> list[str]:
 
 def compose(figure: Figure, new: Callable[..., Paper] = Paper) -> Paper:
     """Lay out a figure's panels, under a row of keys for each thing that tells curves apart."""
-    data = figure.data
-    panels = list(data[PANEL].cat.categories)
-    across = 2 if len(panels) == 4 else min(len(panels), 3)
-    down = math.ceil(len(panels) / across)
-    categories = not pd.api.types.is_numeric_dtype(data[figure.x.column])
-    wide = across > 1 or (categories and data[figure.x.column].nunique() > _MOST_KEYS)
-    width, height = _PAGE_IN if wide else COLUMN_IN, 2.0 * down + 0.5 if across > 1 else 2.7
+    data, count = figure.data, len(panels := _panels(figure))
+    across = 1 if figure.below else 2 if count == 4 else min(count, 3)
+    down = math.ceil(count / across)
+    categories = data[figure.x.column].dtype.kind not in "fiu"
+    wide = across > 1 or (categories and data[figure.x.column].nunique() > _NARROW_TICKS)
+    width, height = PAGE_IN if wide else COLUMN_IN, 2.0 * down + 0.5 if across > 1 else 2.7
+    height = 1.5 * down + 0.4 if figure.below else height + 0.5 * (figure.style == "parity")
     paper = new(layout="constrained")
-    grid = list(paper.subplots(down, across, sharex=True, sharey=True, squeeze=False).flat)
-    looks = _fill(grid[: len(panels)], figure)
-    for place in range(len(panels), len(grid)):
+    shared = {"sharex": True, "sharey": not figure.below}
+    grid = list(paper.subplots(down, across, squeeze=False, **shared).flat)  # type: ignore[call-overload]
+    looks = _fill(grid[:count], figure)
+    for place in range(count, len(grid)):
         grid[place].set_visible(False)
         grid[place - across].tick_params(labelbottom=True)
-    if len(panels) > 1:
+    if across > 1:
         paper.supxlabel(figure.x.title)
         paper.supylabel(figure.y.title)
     else:
-        grid[0].set(xlabel=figure.x.title, ylabel=figure.y.title)
+        grid[-1].set_xlabel(figure.x.title)
+        for axes, (part, _) in zip(grid, panels, strict=True):
+            axes.set_ylabel(part.y.title)
     rows = [(keys, _abreast(keys, width)) for keys in looks.keys()]  # noqa: SIM118
     tops = np.cumsum([0, *(_KEY_IN * math.ceil(len(keys) / count) + 0.03 for keys, count in rows)])
     height += 0.8 * categories + tops[-1]
@@ -164,34 +195,41 @@ class _Looks:
         self.colours = dict(zip(colours, palette, strict=False))
         self.by = MARKER if len(markers) > 1 else COLOUR
         named = markers if self.by == MARKER else colours
-        self.markers = {name: _MARKERS[k % len(_MARKERS)] for k, name in enumerate(named)}
+        self.markers: dict[str, dict[str, Any]] = {
+            name: _MARKERS[k % len(_MARKERS)] for k, name in enumerate(named)
+        }
         if figure.style == "stacked":
             self.stacked = colours[: colours.index(TOTAL)]
-            self.markers = (
-                dict.fromkeys(colours, "D") | dict.fromkeys(self.stacked, "s") | {TOTAL: "_"}
-            )
+            shapes = dict.fromkeys(colours, "D") | dict.fromkeys(self.stacked, "s") | {TOTAL: "_"}
+            self.markers = {name: {"marker": shape} for name, shape in shapes.items()}
             self.colours |= {name: INK for name in colours if name not in self.stacked}
-        models = figure.lines[MODEL].unique() if len(figure.lines) else ()
-        self.dashes = dict(zip(models, _DASHES, strict=False))
+        drawn = figure.table().reindex(columns=[MODEL, SOURCE])
+        dashes = [(0, each) for each in _DASHES]
+        lines = pd.concat([part.lines for part in (figure, *figure.below)]).reindex(columns=[MODEL])
+        styles = ["-", *dashes] if figure.style == "parity" else dashes
+        self.dashes = dict(zip(lines[MODEL].unique(), cycle(styles), strict=False))
+        self.others = dict(zip(drawn[SOURCE].dropna().unique(), cycle("x+123os^Dv"), strict=False))
         self.falls = BRANCH in data and bool((data[BRANCH] == "falling").any())
         #: The labels that are in view. Those of models join them as their lines are drawn.
         self.shown = {*data[COLOUR], *data[MARKER]}
 
     def keys(self) -> list[list[Line2D]]:
-        """Return the keys of each kind: colours, markers, branches and models."""
-        line, marked = {"linestyle": "" if self._style in _UNJOINED else "-"}, self.by == COLOUR
+        """Return the keys of each kind: colours, markers, branches, models and sources."""
+        marked = self.by == COLOUR and self._style not in ("line", "bars")
+        line = {"linestyle": "" if self._style in _UNJOINED and marked else "-"}
         kinds: list[dict[str, dict[str, Any]]] = [
             {
-                k: {"color": c, "marker": self.markers[k] if marked else "", **line}
+                k: {"color": c, **(self.markers[k] if marked else {}), **line}
                 for k, c in self.colours.items()
             },
-            {k: {"marker": v, "linestyle": ""} for k, v in self.markers.items() if not marked},
+            {k: v | {"linestyle": ""} for k, v in self.markers.items() if self.by == MARKER},
             {name: {"linestyle": dashes, "lw": 0.8} for name, dashes in self.dashes.items()},
         ]
         kinds = [{k: look for k, look in kind.items() if k and k in self.shown} for kind in kinds]
         if self.falls:
             kinds.insert(2, {"rising": {"marker": "o"}, "falling": {"marker": "o", **_FALLING}})
-        plain: dict[str, Any] = {"color": INK, "markersize": 3.5, "lw": 0.9}
+        kinds.append({name: _OTHERS | {"marker": shape} for name, shape in self.others.items()})
+        plain: dict[str, Any] = {"color": INK, "markersize": 4.2, "lw": 0.9}
         return [
             [Line2D([], [], label=_cut(name), **plain | look) for name, look in kind.items()]
             for kind in kinds
@@ -200,33 +238,48 @@ class _Looks:
 
 
 def _fill(grid: list[Axes], figure: Figure) -> _Looks:
-    """Draw each panel on its axes, which share their scales."""
-    data, looks = figure.data, _Looks(figure)
-    if categories := not pd.api.types.is_numeric_dtype(data[figure.x.column]):
-        data = _numbered(data, figure.x, grid)
-    else:
-        set_scale(grid[0], "x", *limits_of(data, figure.x))
-    spanned = pd.concat([data, figure.lines]) if figure.style == "models" else data
-    set_scale(grid[0], "y", *limits_of(spanned, figure.y, from_zero=figure.style in _BARS))
-    if figure.style == "map":
-        grid[0].invert_yaxis()
-    for axes, panel in zip(grid, data[PANEL].cat.categories, strict=True):
-        rows = data[data[PANEL] == panel]
+    """Draw each panel on its axes. Those of one y have the same scales."""
+    looks, categories = _Looks(figure), figure.data[figure.x.column].dtype.kind not in "fiu"
+    names = pd.Index(figure.table()[figure.x.column].dropna().unique())
+    for axes, (part, panel) in zip(grid, _panels(figure), strict=True):
+        part = _numbered(part, names, axes) if categories else part
+        spanned = pd.concat([part.data, part.others, *[part.lines] * part.reach])
+        limits = limits_of(spanned, part.y, from_zero=part.style in _BARS)
+        if part.style == "parity":
+            both = [part.data[each.column].rename(part.x.column) for each in (part.x, part.y)]
+            limits = limits_of(pd.concat(both).to_frame(), part.x)
+        set_scale(axes, "y", *limits)
+        if not categories:
+            points = pd.concat(
+                [each for one in (figure, *figure.below) for each in (one.data, one.others)]
+            )
+            set_scale(axes, "x", *(limits if part.style == "parity" else limits_of(points, part.x)))
+        if part.style == "map":
+            axes.set_ylim(limits[2], limits[1])
+        if part.style in ("map", "parity"):
+            axes.set_aspect("equal")
         if panel:
             axes.set_title(_cut(panel), pad=3)
-        if figure.style == "bars":
-            x, y = _xy(rows, figure)
-            axes.bar(x, y, x[1] - x[0], color=PALETTE[0], edgecolor="white", linewidth=0.4)
-            axes.set_xlim(2 * x[0] - x[1], 2 * x[-1] - x[-2])
+        rows = part.data[part.data[PANEL] == panel]
+        if part.style == "bars":
+            _histogram(axes, part, rows, looks)
             continue
-        if figure.style == "map":
-            axes.set_aspect("equal")
-        elif figure.style == "stacked":
-            rows = _stack(axes, figure, rows, looks)
-        _uncertainties(axes, figure, rows, looks)
-        _curves(axes, figure, rows, looks, joined=figure.style not in _UNJOINED and not categories)
-        _models(axes, figure, panel, looks)
+        rows = _stack(axes, part, rows, looks) if part.style == "stacked" else rows
+        _uncertainties(axes, part, rows, looks)
+        _curves(axes, part, rows, looks, joined=part.style not in _UNJOINED and not categories)
+        _overlays(axes, part, panel, looks)
     return looks
+
+
+def _histogram(axes: Axes, figure: Figure, data: pd.DataFrame, looks: _Looks) -> None:
+    """Several are drawn as outlines, so that none hides another."""
+    for _, rows in (curves := data.groupby(CURVE, observed=True)):
+        (x, y), colour = _xy(rows, figure), looks.colours[rows[COLOUR].iloc[0]]
+        if len(curves) == 1:
+            axes.bar(x, y, x[1] - x[0], color=colour, edgecolor="white", linewidth=0.4)
+        else:
+            axes.stairs(y, np.append(x, 2 * x[-1] - x[-2]) - (x[1] - x[0]) / 2, color=colour)
+        axes.set_xlim(2 * x[0] - x[1], 2 * x[-1] - x[-2])
 
 
 def _stack(axes: Axes, figure: Figure, data: pd.DataFrame, looks: _Looks) -> pd.DataFrame:
@@ -271,10 +324,8 @@ def _curves(axes: Axes, figure: Figure, data: pd.DataFrame, looks: _Looks, *, jo
         first = rows.iloc[0]
         look: dict[str, Any] = {"color": looks.colours[first[COLOUR]], "lw": 0.8 * joined}
         if figure.style != "line":
-            look |= {
-                "marker": looks.markers[first[looks.by]],
-                "markersize": 3.5 if len(data) <= _MOST_BARS else 1.5,
-            }
+            look |= looks.markers[first[looks.by]]
+            look |= {"markersize": 4.2 if len(data) <= _MOST_BARS else 1.5}
             look |= (
                 _FALLING
                 if falls
@@ -287,33 +338,46 @@ def _curves(axes: Axes, figure: Figure, data: pd.DataFrame, looks: _Looks, *, jo
         axes.plot(*_xy(rows, figure), **style)
 
 
-def _models(axes: Axes, figure: Figure, panel: str, looks: _Looks) -> None:
-    if figure.lines.empty:
-        return
-    for (model, colour), rows in figure.lines[figure.lines[PANEL] == panel].groupby(
-        [MODEL, COLOUR]
-    ):
-        x, y = _xy(rows, figure)
+def _overlays(axes: Axes, figure: Figure, panel: str, looks: _Looks) -> None:
+    """Lines that have no colour of their own are black."""
+    lines = figure.lines.reindex(
+        columns=[MODEL, PANEL, COLOUR, CURVE, figure.x.column, figure.y.column]
+    )
+    for _, rows in lines[lines[PANEL] == panel].groupby([MODEL, CURVE]):
+        (x, y), (model, colour) = _xy(rows, figure), rows[[MODEL, COLOUR]].iloc[0]
         if sum(axes.viewLim.contains(*point) for point in zip(x, y, strict=True)) > 1:
-            axes.plot(
-                x, y, lw=0.8, zorder=1, color=looks.colours[colour], linestyle=looks.dashes[model]
-            )
+            look = {"color": looks.colours.get(colour, INK), "linestyle": looks.dashes[model]}
+            axes.plot(x, y, lw=0.8, zorder=1, **look)
             looks.shown.add(model)
+    for source, rows in figure.others.groupby(SOURCE) if len(figure.others) else ():
+        bars: dict[str, Any] = {
+            f"{k}err": rows.get(f"{a.column}_u", 0) * a.factor
+            for k, a in (("x", figure.x), ("y", figure.y))
+        }
+        marks: dict[str, Any] = _OTHERS | {
+            "marker": looks.others[source],
+            "markersize": 4.2,
+            "elinewidth": 0.5,
+        }
+        x, y = _xy(rows, figure)
+        axes.errorbar(x, y, **bars, **marks)
 
 
 def _xy(rows: pd.DataFrame, figure: Figure) -> list[Any]:
-    return [rows[axis.column].to_numpy(float) * axis.factor for axis in (figure.x, figure.y)]
+    return [figure.x.shown(rows), figure.y.shown(rows)]
 
 
-def _numbered(data: pd.DataFrame, x: Axis, grid: list[Axes]) -> pd.DataFrame:
+def _numbered(figure: Figure, names: pd.Index, axes: Axes) -> Figure:
     """Put categories at 0, 1, 2, and name them under the axis."""
-    places, names = pd.factorize(data[x.column])
-    step = math.ceil(len(names) / _MOST_TICKS)
+    step, x = math.ceil(len(names) / _MOST_TICKS), figure.x.column
     texts = [_cut(str(name), 24) for name in names[::step]]
-    for axes in grid:
-        axes.set_xticks(range(0, len(names), step), texts, rotation=45, ha="right")
-        axes.set_xlim(-0.5, len(names) - 0.5)
-    return data.assign(**{x.column: places})
+    axes.set_xticks(range(0, len(names), step), texts, rotation=45, ha="right")
+    axes.set_xlim(-0.5, len(names) - 0.5)
+    data, lines = (
+        rows.assign(**{x: names.get_indexer(pd.Index(rows[x]))}) if x in rows else rows
+        for rows in (figure.data, figure.lines)
+    )
+    return replace(figure, data=data, lines=lines)
 
 
 def _cut(text: str, longest: int = _LONGEST_TEXT) -> str:

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any
 
 import pandas as pd
 
@@ -14,14 +13,10 @@ INK = "#1c2430"
 #: The colour that is the sum of stacked bars.
 TOTAL = "Sum"
 #: The roles that tell curves apart, which are columns of a figure's data.
-PANEL, COLOUR, MARKER, CURVE, MODEL, BRANCH = (
-    "panel",
-    "colour",
-    "marker",
-    "curve",
-    "model",
-    "branch",
-)
+PANEL, COLOUR, MARKER, CURVE = "panel", "colour", "marker", "curve"
+#: Its other columns: the model of a line, the branch of a point and the source of another's.
+MODEL, BRANCH, SOURCE, PREDICTED = "model", "branch", "source", "predicted"
+FLUX, SUPERHEAT, HTC = HEAT = "heat_flux_w_m2", "superheat_k", "htc_w_m2k"
 
 
 @dataclass(frozen=True)
@@ -34,6 +29,7 @@ class Axis:
     unit: str = ""
     #: From the column's unit to this one.
     factor: float = 1.0
+    shift: float = 0.0
     #: Whether it is logarithmic, if its values are positive. None leaves that to their range.
     log: bool | None = None
 
@@ -42,11 +38,9 @@ class Axis:
         words = ", ".join(filter(None, (self.name, self.symbol)))
         return f"{words} ({self.unit})" if self.unit else words
 
-
-FLUX = Axis("heat_flux_w_m2", "Heat flux", "q″", "kW/m²", 1e-3, log=True)
-SUPERHEAT = Axis("superheat_k", "Wall superheat", "ΔT", "K", log=True)
-HTC = Axis("htc_w_m2k", "Heat transfer coefficient", "h", "kW/m²K", 1e-3, log=True)
-TIME = Axis("time_s", "Time", "t", "s", log=False)
+    def shown(self, rows: pd.DataFrame) -> Any:
+        """Return its values, in its unit."""
+        return rows[self.column].to_numpy(float) * self.factor + self.shift
 
 
 @dataclass(frozen=True)
@@ -60,28 +54,19 @@ class Figure:
     y: Axis
     #: A row for each point, with its panel, colour, marker and curve as ordered categories.
     data: pd.DataFrame
-    #: Rows of the correlations' lines, with their model, panel and colour.
+    #: Rows of lines, with their model, panel, colour and curve. The axes may ``reach`` them.
     lines: pd.DataFrame = field(default_factory=pd.DataFrame)
+    reach: bool = False
+    #: Rows of other people's points, with their source.
+    others: pd.DataFrame = field(default_factory=pd.DataFrame)
     caption: str = ""
-    #: Markers joined by a line, markers alone, a line alone, or bars about their x. With ``models``
-    #: the axes also reach the lines. A ``map`` is of a picture. ``stacked`` piles up the colours
-    #: before TOTAL, and marks the others.
-    style: Literal["curve", "points", "line", "bars", "models", "map", "stacked"] = "curve"
+    #: A ``curve`` of joined markers, ``points``, a ``line``, or ``bars`` about their x. ``parity``
+    #: and a ``map`` have equal axes. ``stacked`` piles up the colours before TOTAL.
+    style: str = "curve"
+    #: The figures under it, which share its x.
+    below: tuple[Figure, ...] = ()
 
-
-def with_roles(data: pd.DataFrame, colour: Iterable[str] | None = None) -> pd.DataFrame:
-    """Return rows as one panel, with a curve for each of their ``colour`` labels."""
-    names = [""] * len(data) if colour is None else list(colour)
-    labels = pd.Categorical(names, list(dict.fromkeys(names)), ordered=True)
-    plain = pd.Categorical([""] * len(data), [""], ordered=True)
-    return data.assign(**{PANEL: plain, COLOUR: labels, MARKER: plain, CURVE: labels})
-
-
-def columns_of(table: pd.DataFrame, *axes: Axis) -> list[str]:
-    """Return the axes' columns, with those of their uncertainties that a table has."""
-    return [name for axis in axes for name in (axis.column, f"{axis.column}_u") if name in table]
-
-
-def worth_drawing(figures: Iterable[Figure]) -> dict[str, Figure]:
-    """Return figures by name, less any of one point or none."""
-    return {figure.name: figure for figure in figures if len(figure.data) > 1}
+    def table(self) -> pd.DataFrame:
+        """Return all that is drawn, for the figure's CSV file."""
+        own = self.data.astype({PANEL: str, COLOUR: str}), self.lines, self.others
+        return pd.concat([*own, *(each.table() for each in self.below)])

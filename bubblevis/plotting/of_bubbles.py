@@ -1,15 +1,17 @@
-"""The figures of one recording."""
+"""The tables and the presets of one recording."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
-import numpy as np
 import pandas as pd
 
 from ..wording.findings import Summary, is_bottom
-from .figure import PALETTE, TIME, Axis, Figure, columns_of, with_roles
+from .figure import PALETTE
+from .of_logs import IN_TIME, OF_SAMPLES, samples_table
+from .request import Physics, Request, Shelf, Table
 
 #: A mean curve goes on while this share of its bubbles is on the wall. The last are the slowest.
 _STILL_THERE = 0.5
@@ -17,34 +19,51 @@ _STILL_THERE = 0.5
 _FEWEST_FOR_BARS = 10
 
 
-def bubble_figures(
-    summary: Summary, departures: pd.DataFrame, growth: pd.DataFrame, frames: pd.DataFrame
-) -> Iterator[Figure]:
-    """Yield the diameters and the mean growth or, where no bubble was counted, the vapour."""
-    unit = "mm" if summary["settings"]["px_per_mm"] else "px"
+def recording_shelf(summary: Summary, tables: Mapping[str, pd.DataFrame]) -> Shelf:
+    """Its presets are the diameters and the mean growth or, with no departures, the vapour."""
+    size = "diameter_mm" if summary["settings"]["px_per_mm"] else "diameter_px"
     name = "Footprint diameter" if is_bottom(summary) else "Departure diameter"
-    size = Axis(f"diameter_{unit}", name, "D", unit, log=False)
-    whole = departures[~departures["flags"].str.contains("cut")].dropna(subset=size.column)
-    whole = whole.sort_values("site", kind="stable")
-    sites = (f"site {site}" if site else "no site" for site in whole["site"])
-    data = whole[["bubble", "time_s", *columns_of(whole, size)]]
-    data = with_roles(data, sites if whole["site"].nunique() <= len(PALETTE) else None)
-    yield Figure("diameters", f"{name} against time", TIME, size, data, style="points")
-    if len(whole) >= _FEWEST_FOR_BARS and whole[size.column].nunique() > 1:
-        counts, edges = np.histogram(whole[size.column], min(round(len(whole) ** 0.5) + 2, 40))
-        bars = with_roles(
-            pd.DataFrame({size.column: (edges[1:] + edges[:-1]) / 2, "count": counts})
-        )
-        count = Axis("count", "Departures", "N", log=False)
-        yield Figure("diameter-distribution", f"{name}s", size, count, bars, style="bars")
-    age = Axis("age_s", "Time from birth", "t", "ms", 1000, log=False)
-    mean = with_roles(mean_growth(growth, departures, [size.column]).dropna())
-    yield Figure("growth", "Mean growth", age, replace(size, name="Diameter"), mean, style="line")
-    if whole.empty:
-        vapour = Axis("vapour_fraction", "Vapour in view", "", "%", 100, log=False)
-        data = with_roles(frames[["time_s", vapour.column]].dropna())
-        if data[vapour.column].any():
-            yield Figure("vapour", "Vapour against time", TIME, vapour, data, style="line")
+    departures = whole_sizes(tables["departures"])
+    departures["site"] = departures["site"].where(departures["site"] > 0).astype("Int64")
+
+    def table(key: str) -> Table:
+        rows, physics = departures if key == "departures" else tables[key], Physics()
+        names = dict.fromkeys(("diameter_mm", "diameter_px"), "Diameter")
+        if key in ("departures", "sites", "zones", "size_classes"):
+            names = dict.fromkeys(names, name) | {"count": key.capitalize().replace("_", " ")}
+            physics = Physics(dict.fromkeys(rows.index, state)) if state else physics
+        style = "line" if key in ("frames", "phases") else "points"
+        return Table(rows, ("bubble",), style=style, names=names, physics=physics)
+
+    def mean() -> Table:
+        rows = mean_growth(tables["growth"], departures, [size])
+        return Table(rows, style="line", names={size: "Diameter"})
+
+    state = None
+    if summary.get("fluid_state"):
+        from ..fluids import FluidState
+
+        state = FluidState.from_dict(summary["fluid_state"])
+    sites = "site" * (departures.dropna(subset=size)["site"].nunique(False) <= len(PALETTE))
+    presets = {"diameters": Request("time_s", (size,), "departures", sites)}
+    if (sized := departures[size].count()) >= _FEWEST_FOR_BARS:
+        presets["diameter-distribution"] = Request(size, table="departures", title=f"{name}s")
+    growth = Request("age_s", (size,), "mean_growth", x_unit="ms")
+    presets["growth"] = replace(growth, title="Mean growth")
+    if not sized and tables["frames"]["vapour_fraction"].any():
+        presets["vapour"] = Request("time_s", ("vapour_fraction",), "frames")
+    made = {key: partial(table, key) for key in tables if key != "thermal"}
+    samples = partial(samples_table, tables["thermal"])
+    return Shelf({**made, "samples": samples, "mean_growth": mean}, presets, IN_TIME | OF_SAMPLES)
+
+
+def whole_sizes(departures: pd.DataFrame) -> pd.DataFrame:
+    """Return departures with no size where an edge cut the bubble, which is only a lower bound."""
+    sizes = [
+        name for name in departures.columns if name.startswith(("diameter", "volume_diameter"))
+    ]
+    cut = departures["flags"].astype(str).str.contains("cut")
+    return departures.assign(**{name: departures[name].mask(cut) for name in sizes})
 
 
 def mean_growth(growth: pd.DataFrame, departures: pd.DataFrame, names: list[str]) -> pd.DataFrame:

@@ -1,60 +1,36 @@
-"""The figures of reduced logs."""
+"""The tables and the presets of reduced logs."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
-from .figure import (
-    BRANCH,
-    COLOUR,
-    FLUX,
-    HTC,
-    MODEL,
-    PANEL,
-    SUPERHEAT,
-    TIME,
-    Figure,
-    columns_of,
-    with_roles,
-)
+from .figure import BRANCH, FLUX, HTC, PREDICTED, SUPERHEAT
+from .request import Physics, Request, Table
 
-#: A log against time is drawn in at most so many means.
-_MOST_MEANS = 2000
-
-
-def curve_figures(
-    points: Mapping[str, pd.DataFrame], models: Mapping[str, pd.DataFrame] | None = None
-) -> Iterator[Figure]:
-    """Yield the boiling curves and h, of tables of points by label, beside models by author."""
-    table = pd.concat(points, names=[COLOUR, None]).reset_index(COLOUR).reset_index(drop=True)
-    flux = table[FLUX.column]
-    table = table[(flux > 0) & ~(flux <= table.get(f"{FLUX.column}_u", 0))]
-    lines = pd.DataFrame()
-    if models:
-        lines = pd.concat(models, names=[MODEL, None]).reset_index(MODEL)
-        lines[HTC.column] = lines[FLUX.column] / lines[SUPERHEAT.column]
-        lines = lines.assign(**{PANEL: "", COLOUR: next(iter(points))})
-    for name, title, x, y in (
-        ("boiling-curve", "Boiling curve", SUPERHEAT, FLUX),
-        ("htc-against-heat-flux", "Heat transfer coefficient against heat flux", FLUX, HTC),
-    ):
-        rows = table.dropna(subset=[x.column, y.column])
-        kept = [column for column in ("window", "file", BRANCH) if column in rows]
-        data = with_roles(rows[[*kept, *columns_of(rows, x, y)]], rows[COLOUR])
-        yield Figure(name, title, x, y, data, lines)
+CURVE = Request(SUPERHEAT, (FLUX,), model=("best",), title="Boiling curve")
+CURVES = {"boiling-curve": CURVE, "htc-against-heat-flux": Request(FLUX, (HTC,), model=("best",))}
+PARITY = {"predicted-htc": Request(HTC, (PREDICTED,))}
+_IN_TIME = Request("time_s", table="samples", error_bars=False)
+IN_TIME = {
+    "heat-flux-against-time": replace(_IN_TIME, y=(FLUX,)),
+    "superheat-against-time": replace(_IN_TIME, y=(SUPERHEAT,)),
+}
+OF_SAMPLES = {
+    "pressure-and-superheat": replace(
+        _IN_TIME, y=("pressure_kpa", SUPERHEAT), title="Pressure and superheat against time"
+    ),
+    "heat-flux-histogram": Request(FLUX, table="samples"),
+}
 
 
-def time_figures(samples: pd.DataFrame) -> Iterator[Figure]:
-    """Yield the heat flux and the superheat against time."""
-    names = [TIME.column, FLUX.column, SUPERHEAT.column]
-    means = (
-        samples[names].groupby(np.arange(len(samples)) * _MOST_MEANS // max(len(samples), 1)).mean()
-    )
-    for name, axis in (("heat-flux", FLUX), ("superheat", SUPERHEAT)):
-        y = replace(axis, log=False)
-        data = with_roles(means[[TIME.column, y.column]].dropna())
-        yield Figure(f"{name}-against-time", f"{y.name} against time", TIME, y, data, style="line")
+def points_table(points: pd.DataFrame, physics: Physics) -> Table:
+    """Return the steady points, without those whose heat flux is under its uncertainty."""
+    rows = points[(points[FLUX] > 0) & ~(points[FLUX] <= points.get(f"{FLUX}_u", 0))]
+    return Table(rows, ("window", "file", BRANCH), style="curve", steps={FLUX: []}, physics=physics)
+
+
+def samples_table(samples: pd.DataFrame) -> Table:
+    """Return a log's samples."""
+    return Table(samples, style="line", names={"count": "Samples"})

@@ -26,7 +26,8 @@ def limits_of(
     data: pd.DataFrame, axis: Axis, *, from_zero: bool = False
 ) -> tuple[Kind, float, float]:
     """Return the kind of scale for an axis's values, and its ends."""
-    values = data[axis.column].to_numpy(float) * axis.factor
+    data = data.dropna(subset=axis.column)
+    values = axis.shown(data)
     u = np.nan_to_num(np.asarray(data.get(f"{axis.column}_u", 0), float)) * axis.factor
     wide = values.max() >= _LOGARITHMIC * values.min()
     counts = not axis.unit and bool((values == values.round()).all())

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from ..correlations.curve import Assessment
+from ..plotting.choosing import saved_names
 from ..wording.methods import of_log
 from ..wording.numbers import counted, number
 from .page import render_page, section
@@ -64,7 +65,7 @@ def render_log_report(reduction: Reduction, models: ModelComparison) -> str:
         log_models.build(models.assessment),
         predictions.build(state, comparison, at=at) if state and comparison else None,
         crisis.build(comparison, reduction.samples, at=at) if comparison else None,
-        section("methods", "Methods", text=methods, figures=list(reduction._figures())),
+        section("methods", "Methods", text=methods, figures=saved_names(reduction)),
         record.build(summary),
     ]
     return render_page(

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from ..plotting.choosing import saved_names
 from ..wording.methods import of_recording
 from ..wording.numbers import counted, number
 from .page import Section, render_page, section
@@ -81,6 +82,6 @@ def _sections(subject: Subject) -> Iterator[Section | None]:
     yield from models.build(subject)
     yield from (build(subject) for build in _TABLES if subject.counted)
     yield gauges.build(subject)
-    text, figures = of_recording(subject.summary), list(subject.results._figures())
+    text, figures = of_recording(subject.summary), saved_names(subject.results)
     yield section("methods", "Methods", text=text, figures=figures)
     yield record.build(subject.summary)

@@ -9,11 +9,13 @@ from pathlib import Path
 import pandas as pd
 
 from .._utils import aside
+from .._utils.tables import csv_bytes
 from ..errors import BubblevisError
-from ..plotting.figure import COLOUR, PANEL, TIME, Figure, with_roles
+from ..plotting.building import build, figures_of
+from ..plotting.figure import Figure
+from ..plotting.request import Request, Shelf, Table
 from .folder import replacing
 from .summary import write_summary
-from .tables import csv_bytes
 
 FIGURES = "figures"
 
@@ -32,8 +34,7 @@ def draw(figure: Figure) -> Drawn:
     from ..plotting.drawing import printed
 
     files, wide = printed(figure)
-    table = pd.concat([figure.data.astype({PANEL: str, COLOUR: str}), figure.lines])
-    return Drawn(figure, {**files, "csv": csv_bytes(table)}, wide)
+    return Drawn(figure, {**files, "csv": csv_bytes(figure.table())}, wide)
 
 
 def write_figures(folder: Path, drawn: Iterable[Drawn], **facts: object) -> None:
@@ -45,12 +46,12 @@ def write_figures(folder: Path, drawn: Iterable[Drawn], **facts: object) -> None
         write_summary(new, {"kind": FIGURES, **facts})
 
 
-def begin_figures(figures: Iterable[Figure]) -> Callable[[Path], list[str]]:
+def begin_figures(shelf: Shelf | None) -> Callable[[Path], list[str]]:
     """Start to draw, and return what saves the figures beside results that are saved already.
 
     That returns a warning if it fails.
     """
-    drawn = aside.begin(_draw_all, list(figures))
+    drawn = aside.begin(_draw_all, list(figures_of(shelf, shelf.presets)) if shelf else [])
 
     def save(folder: Path) -> list[str]:
         try:
@@ -65,7 +66,8 @@ def begin_figures(figures: Iterable[Figure]) -> Callable[[Path], list[str]]:
 
 def rehearse() -> None:
     """Draw a figure for nothing, which loads the libraries and the fonts."""
-    draw(Figure("", "", TIME, TIME, with_roles(pd.DataFrame({TIME.column: [0.0, 1.0]}))))
+    table = Table(pd.DataFrame({"time_s": [0.0, 1.0]}))
+    draw(build(Shelf({"": lambda: table}, {}), "", Request("time_s", ("time_s",))))
 
 
 def _draw_all(figures: list[Figure]) -> list[Drawn]:

@@ -10,8 +10,8 @@ from typing import Any
 
 import pandas as pd
 
+from .._utils.tables import read_exact, write_exact
 from .summary import json_bytes
-from .tables import read_exact, write_exact
 
 HEAT = "heat.zip"
 _NOTES, _TABLES = "notes.json", ("samples", "points", "signal")

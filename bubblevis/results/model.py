@@ -18,8 +18,8 @@ from ..measurements.columns import (
     TRACK_COLUMNS,
 )
 from ..observation import Observation, typed_table
-from ..plotting.figure import Figure, worth_drawing
-from ..plotting.of_bubbles import bubble_figures
+from ..plotting.of_bubbles import recording_shelf
+from ..plotting.request import Shelf
 from .bubble import Bubble
 from .heat import Heat
 from .inputs import locate
@@ -121,24 +121,11 @@ class Results:
         """The warnings to read before trusting the numbers."""
         return list(self.summary["warnings"])
 
-    def plot(self, name: str | None = None, *, ax: Axes | None = None) -> Axes:
-        """Draw one figure of these results.
-
-        Parameters
-        ----------
-        name : str, optional
-            A name from `bubblevis.plotting.figure_names`. By default, the first.
-        ax : matplotlib.axes.Axes, optional
-            The axes to draw on. By default, a new figure is made.
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-            The axes that were drawn on.
-        """
+    def plot(self, name: str | None = None, *, ax: Any = None, **options: Any) -> Axes:
+        """Draw a preset or any columns. It takes the arguments of `bubblevis.plotting.plot`."""
         from ..plotting import plot
 
-        return plot(self, name, ax=ax)
+        return plot(self, name, ax=ax, **options)
 
     def bubble(
         self, number: int, *, recording: PathLike | Recording | NDArray[np.generic] | None = None
@@ -174,10 +161,8 @@ class Results:
 
         return Bubble(number, self.observation, self.summary["settings"], opened)
 
-    def _figures(self) -> dict[str, Figure]:
-        return worth_drawing(
-            bubble_figures(self.summary, self.departures, self.growth, self.frames)
-        )
+    def _shelf(self) -> Shelf:
+        return recording_shelf(self.summary, {name: getattr(self, name) for name in TABLES})
 
     def _repr_html_(self) -> str:
         from ..wording.notebook import as_html

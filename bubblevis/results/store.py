@@ -13,6 +13,7 @@ import pandas as pd
 import pyarrow as pa
 
 from .._utils.paths import PathLike
+from .._utils.tables import read_exact, write_csv, write_exact
 from ..errors import BubblevisError
 from ..observation import Observation
 from .folder import read_summary, replacing
@@ -28,7 +29,6 @@ from .observed import (
     write_observation,
 )
 from .summary import SUMMARY, listed_files, write_summary
-from .tables import read_exact, write_csv, write_exact
 
 REPORT, PICTURES = "report.html", "pictures.zip"
 _EXACT, _AUTOMATIC, _CORRECTED = "tables.zip", "automatic_departures", "corrected/"

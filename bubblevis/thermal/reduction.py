@@ -18,9 +18,8 @@ from ..errors import BubblevisError
 from ..fluids import FluidState
 from ..fluids.state import GRAVITY
 from ..logs import Log
-from ..plotting import plot
-from ..plotting.figure import Figure, worth_drawing
-from ..plotting.of_logs import curve_figures, time_figures
+from ..plotting.of_logs import CURVES, IN_TIME, OF_SAMPLES, PARITY, points_table, samples_table
+from ..plotting.request import Physics, Shelf, Table
 from ..wording.notebook import as_html
 from . import profiles
 from .branches import branches, one_for_each_step
@@ -66,17 +65,22 @@ class Reduction:
     summary: dict[str, Any]
     warnings: list[str]
     state: FluidState | None
-    #: The curves of the nearest correlations, by author.
-    _models: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    _physics: Physics = field(default_factory=Physics)
 
-    def plot(self, name: str | None = None, *, ax: Any = None) -> Any:
-        """Draw the boiling curve, or another figure, as `bubblevis.plotting.plot` does."""
-        return plot(self, name, ax=ax)
+    def plot(self, name: str | None = None, *, ax: Any = None, **options: Any) -> Any:
+        """Draw a preset or any columns. It takes the arguments of `bubblevis.plotting.plot`."""
+        from ..plotting import plot
 
-    def _figures(self) -> dict[str, Figure]:
+        return plot(self, name, ax=ax, **options)
+
+    def _shelf(self) -> Shelf:
+        tables = {
+            "points": partial(points_table, self.points, self._physics),
+            "samples": partial(samples_table, self.samples),
+            **{name: partial(Table, getattr(self, name)) for name in ("dips", "profiles")},
+        }
         listed = len(self.points) == len(self.samples)
-        over_time = () if listed else time_figures(self.samples)
-        return worth_drawing([*curve_figures({"": self.points}, self._models), *over_time])
+        return Shelf(tables, CURVES | ({} if listed else IN_TIME), PARITY | OF_SAMPLES)
 
     def _repr_html_(self) -> str:
         shown = self.points[["window", "branch", "heat_flux_w_m2", "superheat_k", "htc_w_m2k"]]

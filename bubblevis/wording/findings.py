@@ -141,6 +141,8 @@ _HEAT = {
     "sync_offset": ("Log time at time zero", "s", ""),
     "sensor_lag": ("Sensor's lag", "s", ""),
 }
+#: The name of each stem.
+NAMES = {k: v[0] for each in (_BOTTOM, _TOP, _SIDE, _HEAT) for k, v in each.items()}
 #: The means to which every departure could add a value.
 _OF_DEPARTURES = (
     *("diameter", "volume_diameter", "sauter_diameter", "departure_frequency", "departure_fd"),

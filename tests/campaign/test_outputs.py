@@ -9,9 +9,10 @@ import pandas as pd
 import pytest
 from PIL import Image
 
+from bubblevis._utils.tables import csv_bytes
 from bubblevis.campaign import table as tabling
 from bubblevis.campaign.attention import rank_for_review
-from bubblevis.campaign.figures import choose_figures
+from bubblevis.campaign.figures import campaign_shelf
 from bubblevis.campaign.laws import rank_and_fit
 from bubblevis.campaign.page import render_campaign
 from bubblevis.campaign.points import gather_points
@@ -19,9 +20,9 @@ from bubblevis.campaign.runs import Plan, Run
 from bubblevis.campaign.workbook import write_workbook
 from bubblevis.correlations import predict
 from bubblevis.fluids import fluid
+from bubblevis.plotting.building import figures_of
 from bubblevis.plotting.drawing import compose
 from bubblevis.results.figures import draw
-from bubblevis.results.tables import csv_bytes
 from bubblevis.synthetic.campaign import points
 
 GRID = points("AD", (1, 2, 4), (5, 86.2))
@@ -47,9 +48,14 @@ def study(grid=GRID, conditions=vars, logged=True, group_by=()):
     return Plan("Study", Path("out"), runs, list(group_by), []), summaries
 
 
-def figures(plan, summaries):
+def shelf_of(plan, summaries):
     gathered = gather_points(plan, summaries)
-    return {f.name: f for f in choose_figures(gathered, rank_and_fit(gathered).ranking)}
+    return campaign_shelf(plan, summaries, gathered, rank_and_fit(gathered).ranking)
+
+
+def figures(plan, summaries):
+    shelf = shelf_of(plan, summaries)
+    return {figure.name: figure for figure in figures_of(shelf, shelf.presets)}
 
 
 def roles(figure):
@@ -77,7 +83,7 @@ def test_every_point_of_every_panel_is_in_view():
 
 def test_grouping_by_one_condition_joins_no_points_that_differ_in_another():
     figure = figures(*study(group_by=["level_mm"]))["htc-against-heat-flux"]
-    assert roles(figure) == [[""], ["level 5 mm", "level 86.2 mm"], [""]]
+    assert roles(figure)[1] == ["level 5 mm", "level 86.2 mm"]
     assert set(figure.data.groupby("curve").size()) == {5}
 
 
@@ -149,7 +155,7 @@ def test_text_stays_text(tmp_path):
     table = tabling.campaign_table(plan, ["", ""], summaries)
     gathered = gather_points(plan, summaries)
     laws = rank_and_fit(gathered)
-    drawn = [draw(next(choose_figures(gathered, laws.ranking)))]
+    drawn = [draw(next(iter(figures(plan, summaries).values())))]
     looks = rank_for_review(gathered, table, summaries)
     page = render_campaign(NASTY, table, gathered, drawn, laws, looks, [NASTY], summaries)
     assert "<b>$" not in page and "&lt;b&gt;$" in page

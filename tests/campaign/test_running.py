@@ -42,7 +42,7 @@ def study(finished, tmp_path):
 
 @pytest.fixture(autouse=True)
 def no_drawing(finished, monkeypatch):
-    monkeypatch.setattr(figures, "choose_figures", lambda *_: [])
+    monkeypatch.setattr(figures, "_presets", lambda *_: [])
 
 
 @pytest.fixture

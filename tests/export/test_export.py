@@ -8,7 +8,7 @@ from PIL import Image
 
 from bubblevis import BubblevisError, open_recording
 from bubblevis.cli import main
-from bubblevis.export import export_span
+from bubblevis.export import export_span, exporting
 from bubblevis.export.overlay import COLOURS
 from bubblevis.export.painting import captioned, milliseconds
 
@@ -23,6 +23,30 @@ def test_a_bubbles_strip_shows_it_on_the_wall_and_then_off_it(demo, tmp_path):
     tiles = np.array_split(np.asarray(Image.open(out)), 8, axis=1)
     assert [shows(tiles[2], state) for state in ("attached", "departed")] == [True, False]
     assert [shows(tiles[7], state) for state in ("attached", "departed")] == [False, True]
+
+
+@pytest.mark.parametrize("place", [1, 11, 20])
+def test_a_strip_is_one_row_of_a_page_with_birth_and_departure(demo, tmp_path, monkeypatch, place):
+    row, written = demo.departures.iloc[place], []
+    export_span(demo, tmp_path / "a.png", bubble=row["bubble"])
+    width, height = Image.open(tmp_path / "a.png").size
+    assert (width, height < 500) == (2160, True)
+    assert b"/FontFile2" in export_span(demo, tmp_path / "a.pdf", bubble=row["bubble"]).read_bytes()
+    monkeypatch.setattr(exporting, "write_strip", lambda tiles, *_: written.extend(tiles))
+    export_span(demo, tmp_path / "b.png", bubble=row["bubble"], zero="departure")
+    named = {tile.event: (tile.frame, tile.time) for tile in written}
+    assert named["departure"] == (row["frame"], "0.0 ms")
+    assert float(named["birth"][1][:-3]) == pytest.approx(-1e3 * row["growth_s"], abs=2)
+
+
+def test_a_strip_has_the_frames_and_columns_that_were_asked_for(demo, tmp_path, monkeypatch):
+    written = []
+    monkeypatch.setattr(exporting, "write_strip", lambda *given: written.extend(given))
+    options = ["--frames", "10,12,30", "--columns", "2", "--zero", "12"]
+    assert main(["export", str(demo.folder), *options, "--out", str(tmp_path / "a.pdf")]) == 0
+    step = 1e3 / demo.summary["settings"]["fps"]
+    assert [float(tile.time[:-3]) / step for tile in written[0]] == [-2, 0, 18]
+    assert written[1] == 2
 
 
 def test_a_video_holds_the_frames_that_were_asked_for(demo, tmp_path):
@@ -53,6 +77,9 @@ def test_times_tell_frames_apart():
         ("a.png", {"first": 9, "last": 3}, "within 0 to 2909"),
         ("a.png", {"last": 2910}, "within 0 to 2909"),
         ("a.png", {"step": 1}, "raise --step"),
+        ("a.png", {"frames": [3, 2910]}, "within 0 to 2909"),
+        ("a.png", {"zero": "birth"}, "need a --bubble"),
+        ("a.png", {"columns": 0}, "--columns"),
         ("a.mp4", {"step": 0}, "--step"),
         ("a.png", {"bubble": 9999}, "no bubble 9999"),
         ("a.png", {"box": (0, 0, 300, 10)}, "256 x 168"),

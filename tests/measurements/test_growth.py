@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 from bubblevis import analyze
+from bubblevis._utils.tables import csv_bytes
 from bubblevis.measurements import measure_growth
 from bubblevis.observation import (
     BUBBLE_COLUMNS,
@@ -11,7 +12,6 @@ from bubblevis.observation import (
     Polygons,
     typed_table,
 )
-from bubblevis.results.tables import csv_bytes
 from bubblevis.synthetic import scene
 from tests.benchmarks.growth import rows_of
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from bubblevis._utils.tables import csv_bytes, read_exact, write_exact
 from bubblevis.results.summary import json_bytes
-from bubblevis.results.tables import csv_bytes, read_exact, write_exact
 
 AWKWARD = ["=1+1", "'=1", " +x", "-", "@a", "a;=b", "NA", "", "007", 'a,"b"\r\nc', "żebro 翅片"]
 

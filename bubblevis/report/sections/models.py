@@ -15,6 +15,7 @@ def build(subject: Subject) -> Iterator[Section | None]:
     if not summary.get("fluid_state"):
         return
     from ...correlations import compare
+    from ...correlations.surface import surface_conditions
     from ...fluids import FluidState
     from . import crisis, predictions
 
@@ -41,6 +42,7 @@ def build(subject: Subject) -> Iterator[Section | None]:
         ),
         frequency_diameter_m_s=value("departure_fd_mm_s", sized),
         site_density_per_m2=value("site_density_per_cm2", 1e4),
+        **surface_conditions(subject.rig.get("surface") or {}),
     )
     if nucleate:
         at = f"size class {summary['main_size_class']}" if classed else ""
