@@ -9,6 +9,8 @@ from functools import cache, partial
 from importlib import metadata
 from typing import TYPE_CHECKING, Any
 
+import cv2
+
 from .. import __version__, bottom, measurements
 from ..audit.auditing import Audit, warnings_of
 from ..measurements.depth import with_depth
@@ -25,7 +27,7 @@ if TYPE_CHECKING:
     from .setup import Setup
 
 #: The libraries whose versions can change a number.
-_LIBRARIES = ("numpy", "scipy", "pandas", "numba")
+_LIBRARIES = ("numpy", "scipy", "pandas", "numba", "onnxruntime")
 _MEANS = ("heat_flux_w_m2", "superheat_k", "htc_w_m2k", "pressure_kpa", "wall_temperature_c")
 #: Every summary has these, so that a campaign's rows have the same columns with or without logs.
 _THERMAL_KEYS = [name + end for name in (*_MEANS, "sync_offset_s") for end in ("", "_u")]
@@ -196,4 +198,5 @@ def _provenance(setup: Setup) -> dict[str, Any]:
 @cache
 def _versions() -> dict[str, str]:
     libraries = {name: metadata.version(name) for name in _LIBRARIES}
+    libraries["opencv"] = cv2.__version__  # it comes under several names
     return {"bubblevis": __version__, "python": platform.python_version(), **libraries}

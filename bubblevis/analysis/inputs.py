@@ -7,18 +7,17 @@ import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from numbers import Integral, Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from .. import bottom, events
 from .._utils.paths import PathLike
 from ..config import Rig
 from ..config.rig import RigSource, as_rig
 from ..errors import BubblevisError
 from ..imaging.frames import Progress
-from ..observation import FRAME_COLUMNS, Observation, placed
+from ..observation import Observation, placed
 from ..recordings import Recording, open_recording
 from ..recordings.recording import part_of
 from ..results.inputs import identify, identify_log, identify_recording, locate
@@ -32,6 +31,7 @@ from .checks import (
     check_size,
     override_warnings,
 )
+from .observing import observe_frames
 from .setup import Setup
 
 if TYPE_CHECKING:
@@ -85,26 +85,12 @@ class Job:
         """Make the pass over the frames."""
         check_count("threads", threads)
         rig = self.setup.rig  # a faulty log is refused before the pass
-        span, view = self.plan.span, rig.camera.view
-        frames, settings = part_of(self.recording, span), rig.vision_settings()
+        span = self.plan.span
         if progress:
             progress(0, len(span))
-        if settings.verdict == "by_hand":
-            from ..bottom.observe import FOOTPRINT_FRAME_COLUMNS
-            from ..events.unanalysed import blank_observation
-
-            columns = FRAME_COLUMNS | (FOOTPRINT_FRAME_COLUMNS if view == "bottom" else {})
-            observation = blank_observation(frames, settings, columns, facing=view != "side")
-        else:
-            observe = partial(events.observe, facing=view == "top")
-            observation = (bottom.observe_bottom if view == "bottom" else observe)(
-                frames,
-                settings,
-                background_frames=self.background,
-                masks=None if self.masks is None else part_of(self.masks, span),
-                progress=progress,
-                threads=threads,
-            )
+        frames = part_of(self.recording, span)
+        masks = None if self.masks is None else part_of(self.masks, span)
+        observation = observe_frames(frames, rig, self.background, masks, progress, threads)
         observation = placed(observation, span.start, len(self.recording))
         # Some damage shows only when its frame is read, by whichever thread comes first.
         read = [*self.recording.warnings, *(() if self.masks is None else self.masks.warnings)]
