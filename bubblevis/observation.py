@@ -88,6 +88,13 @@ FRAME_COLUMNS = {"bubbles": "int32", "attached": "int32", "vapour_fraction": "fl
 #: It has these too if a free surface was followed: its median row, and that of its highest crest.
 #: Rows count from the edge that bubbles rise to.
 SURFACE_COLUMNS = ["surface_row", "crest_row"]
+#: It has this column if any frame is damaged: 0 for a good one, or else one of these.
+DAMAGE, LOST, REPEATED, MOVED = "damage", 1, 2, 3
+
+
+def lost_frames(frames: pd.DataFrame) -> NDArray[np.bool_]:
+    """Tell which rows of a table of frames are of frames that were left out."""
+    return np.asarray(frames[DAMAGE] == LOST) if DAMAGE in frames else np.zeros(len(frames), bool)
 
 
 @dataclass(frozen=True)
@@ -184,10 +191,18 @@ def placed(part: Observation, first: int, total: int) -> Observation:
 
 def later(table: pd.DataFrame, frames: int) -> pd.DataFrame:
     """Return a table with so many added to each of its frame numbers."""
-    names = [
-        name for name in table.columns if name.rpartition("_")[2] == "frame" and "per" not in name
-    ]
-    return table.assign(**{name: table[name] + frames for name in names}) if frames else table
+    return table.assign(**{n: table[n] + frames for n in _of_frames(table)}) if frames else table
+
+
+def renumbered(table: pd.DataFrame, numbers: NDArray[Any]) -> pd.DataFrame:
+    """Return a table in which frame k has become ``numbers[k]``."""
+    places = np.arange(len(numbers))
+    new = {name: np.interp(table[name], places, numbers) for name in _of_frames(table)}
+    return table.assign(**new).astype(table.dtypes)
+
+
+def _of_frames(table: pd.DataFrame) -> list[str]:
+    return [n for n in table.columns if n.rpartition("_")[2] == "frame" and "per" not in n]
 
 
 def typed_table(columns: dict[str, str], data: Any = None) -> pd.DataFrame:

@@ -12,7 +12,8 @@ import pandas as pd
 
 from .._utils.arrays import Ints, Points
 from ..imaging.settings import BEYOND_MEASURING
-from ..observation import BUBBLE_COLUMNS, Observation, typed_table
+from ..measurements.timing import any_between
+from ..observation import BUBBLE_COLUMNS, Observation, lost_frames, typed_table
 from .doubts import doubts_of
 from .misses import MISS_COLUMNS, possible_misses
 from .scene import PLACE, Scene
@@ -49,7 +50,13 @@ class Audit:
         """The departures that may have been missed. Only a side view has any."""
         if "up" not in self.observation.estimates:
             return pd.DataFrame(columns=[*MISS_COLUMNS, "score"], dtype=float)
-        return self._scored(possible_misses(self.scene, self.lanes))
+        misses = possible_misses(self.scene, self.lanes)
+        frame, near = (
+            misses["frame"].to_numpy(),
+            self.observation.estimates.get("transit_frames", 1),
+        )
+        unseen = any_between(lost_frames(self.observation.frames), frame - near, frame + near)
+        return self._scored(misses[~unseen].reset_index(drop=True))
 
     @cached_property
     def queue(self) -> pd.DataFrame:

@@ -20,6 +20,7 @@ from bubblevis.measurements.means import (
     mean_over_frames,
     ratio,
 )
+from bubblevis.observation import lost_frames
 
 if TYPE_CHECKING:
     from bubblevis.measurements import Measurements
@@ -58,8 +59,8 @@ def with_footprints(
     dry, line = seen["vapour_fraction"].to_numpy(), seen["contact_line_px"].to_numpy() / area
     totals = _lifetime_means(footprints, Groups.whole(len(footprints)), fps)
     totals |= _timing(departures, Groups.whole(len(departures)))
-    totals |= mean_over_frames("dry_area_fraction", "", dry)
-    totals |= mean_over_frames("contact_line_density", "per_px", line)
+    totals |= mean_over_frames("dry_area_fraction", "", dry[~lost_frames(seen)])
+    totals |= mean_over_frames("contact_line_density", "per_px", line[~lost_frames(seen)])
     per_px, per_px_u = (totals[f"contact_line_density_per_px{end}"] for end in ("", "_u"))
     area_cm2, share_u = area / scale**2 / 100, px_per_mm_u / scale
     totals |= {

@@ -10,10 +10,26 @@ from typing import Literal
 Points = Sequence[tuple[float, float]]
 Edge = Literal["top", "left", "right", "bottom"]
 Verdict = Literal[
-    "measurable", "dense", "undersampled", "unseen", "unrecognised", "unresolved", "film", "by_hand"
+    "measurable",
+    "dense",
+    "undersampled",
+    "unseen",
+    "unrecognised",
+    "unresolved",
+    "unusable",
+    "film",
+    "by_hand",
 ]
 #: The verdicts under which counts, sizes and frequencies of bubbles are withheld.
-BEYOND_MEASURING = ("dense", "undersampled", "unseen", "unrecognised", "unresolved", "by_hand")
+BEYOND_MEASURING = (
+    "dense",
+    "undersampled",
+    "unseen",
+    "unrecognised",
+    "unresolved",
+    "unusable",
+    "by_hand",
+)
 SegmenterName = Literal["backlit", "learned"]
 #: Smaller specks in a side view are not bubbles, unless the rig file says so. In pixels.
 MIN_DIAMETER = 4.0

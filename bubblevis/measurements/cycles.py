@@ -8,8 +8,19 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..errors import BubblevisError
-from .bursts import LARGE, Bursts, Train, given_bursts, typical
-from .means import DURATION_U, MOMENT_U, Columns, Floats, Groups, Numbers, ratio, student_factor
+from .bursts import LARGE, Bursts, Train, find_bursts, given_bursts, typical
+from .means import (
+    DURATION_U,
+    MOMENT_U,
+    Columns,
+    Floats,
+    Groups,
+    Mask,
+    Numbers,
+    ratio,
+    student_factor,
+)
+from .timing import any_between
 
 #: Between the fastest isolated (4 Hz) and slowest continuous (12 Hz) sites of low-pressure water.
 _CONTINUOUS_HZ = 8.0
@@ -21,6 +32,18 @@ _TRIGGER_PERIODS, _TRIGGER_QUIET = 4, 0.15
 #: A burst may go on unseen for this many times its longest gap (the 0.99 quantile), or this many
 #: times its mean gap if that is more. An end of the recording within that time may have cut it.
 _CUT_LONGEST_GAPS, _CUT_MEAN_GAPS = 1.5, 3
+
+
+def bursts_beside(train: Train, lost: Mask) -> Bursts | None:
+    """Find the bursts as if the lost frames had never been, so that those are no quiet spell."""
+    good = np.flatnonzero(~lost)
+    closed = Train(
+        good.searchsorted(train.frames).astype(float), train.sites, train.diameters, len(good)
+    )
+    if (found := find_bursts(closed)) is None:
+        return None
+    starts, ends = (np.interp(each, range(len(good)), good) for each in (found.starts, found.ends))
+    return Bursts(starts, ends, found.members)
 
 
 def chosen_bursts(
@@ -61,7 +84,7 @@ def _rate(name: str, count: Numbers, count_u: Floats, span: Floats, fps: float) 
 
 
 def cycle_columns(
-    train: Train, bursts: Bursts, departures: Columns, fps: float, start_time_s: float
+    train: Train, bursts: Bursts, departures: Columns, fps: float, start_time_s: float, lost: Mask
 ) -> Columns:
     """Return a row for each burst and the quiet spell after it. Cut durations are NaN."""
     starts, ends, size = bursts.starts, bursts.ends, len(bursts.starts)
@@ -75,7 +98,10 @@ def cycle_columns(
     cut_start = (starts <= margin) & (np.arange(size) == 0)
     last = np.arange(size) == size - 1
     cut = cut_start | (last & (train.length - 1 - ends <= margin))
+    hidden = any_between(lost, starts - margin, starts)
+    cut_start, cut = cut_start | hidden, cut | hidden | any_between(lost, starts, ends + margin + 1)
     following = np.append(starts, np.nan)[1:]
+    following[any_between(lost, starts, following)] = np.nan
     burst, quiet = np.where(cut, np.nan, ends - starts), following - ends
     period = np.where(cut_start, np.nan, following - starts)
     until = np.searchsorted(train.frames, following)

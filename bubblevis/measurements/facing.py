@@ -12,7 +12,7 @@ import numpy as np
 from ..imaging.painting import paint, watched_pixels
 from ..imaging.sampling import one_in_each_stretch
 from ..imaging.settings import VisionSettings
-from ..observation import Observation
+from ..observation import Observation, lost_frames
 from .means import Columns, Floats, Groups, Mask, json_number, mean_over_frames
 from .tables import Measurements
 
@@ -115,7 +115,8 @@ def with_heater(
 
 def _in_sampled_frames(observation: Observation, heater: Mask) -> Columns:
     """Means over some frames: of the shares of the heater that outlines cover, and of those."""
-    outlines, span, rows = observation.outlines, observation.span, []
+    outlines, rows = observation.outlines, []
+    span = np.setdiff1d(observation.span, np.flatnonzero(lost_frames(observation.frames)))
     frame, x, y, size = (outlines[n].to_numpy() for n in ("frame", "x_px", "y_px", "diameter_px"))
     free, (height, width) = ~outlines["attached"].to_numpy(), heater.shape
     for index in one_in_each_stretch(len(span), _FRAMES):

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from ..errors import BubblevisError
 from ..imaging.settings import BEYOND_MEASURING, Points
-from ..observation import typed_table
-from .bursts import Bursts, Train, find_bursts, typical
+from ..observation import DAMAGE, lost_frames, typed_table
+from .bursts import Bursts, Train, typical
 from .classes import class_of, class_summary, find_limits
 from .columns import (
     CLASS_COLUMNS,
@@ -32,7 +32,7 @@ from .columns import (
     UNCOUNTED_FRAME_COLUMNS,
     ZONE_COLUMNS,
 )
-from .cycles import chosen_bursts, cycle_columns, cycle_means, steady_regime
+from .cycles import bursts_beside, chosen_bursts, cycle_columns, cycle_means, steady_regime
 from .film import film_columns
 from .gauges import Gauge, gauge_columns
 from .groups import group_columns
@@ -132,7 +132,8 @@ def measure(
         counted[first : last + 1] = True
     if bursts is None and not counted.all():
         bursts = ()
-    timed = timed_bubbles(bubbles, fps, start_time_s)
+    lost = lost_frames(frames)
+    timed = timed_bubbles(bubbles, fps, start_time_s, lost)
     active = np.unique(timed["site"][timed["started"] & (timed["site"] > 0)])
     site = np.where(np.isin(timed["site"], active), np.searchsorted(active, timed["site"]), -1)
     by_site = Groups(site, len(active))
@@ -150,15 +151,17 @@ def measure(
         departures["frame"].astype(float), departures["site"], departures["diameter_px"], length
     )
     found = (
-        find_bursts(train) if bursts is None else chosen_bursts(train, bursts, fps, start_time_s)
+        bursts_beside(train, lost)
+        if bursts is None
+        else chosen_bursts(train, bursts, fps, start_time_s)
     )
     found = found or Bursts(np.empty(0), np.empty(0), np.zeros(len(rows), bool))
     departures["cycle"] = found.labels(train)
-    cycles = cycle_columns(train, found, departures, fps, start_time_s)
-    cyclic = len(found.starts) > 0
+    cycles = cycle_columns(train, found, departures, fps, start_time_s, lost)
+    cyclic, duration_s = len(found.starts) > 0, np.sum(~lost) / fps
 
     def grouped(index: NDArray[np.intp], size: int, timed: Columns = timed) -> Columns:
-        columns = group_columns(timed, index, size, length / fps, cyclic)
+        columns = group_columns(timed, index, size, duration_s, cyclic)
         if by_hand:
             within = np.where(counted[timed["frame"]], index, -1)
             known = group_columns(timed, within, size, counted.sum() / fps, cyclic)
@@ -176,7 +179,7 @@ def measure(
     def size_class(number: int) -> Columns:
         """Periods and waiting times are between the bubbles of this class alone."""
         members = class_of(bubbles["diameter_px"].to_numpy(), limits) == number
-        own = timed_bubbles(bubbles[members], fps, start_time_s) if limits else timed
+        own = timed_bubbles(bubbles[members], fps, start_time_s, lost) if limits else timed
         held = Groups(np.isin(active, own["site"][own["started"]]) - 1, 1)
         volumes = np.nan_to_num(departures["volume_diameter_px"] ** 3)
         return {
@@ -218,7 +221,7 @@ def measure(
         "regime": "cyclic" if cyclic else steady_regime(departures) if boiling else "none",
         "measured_by": _measured_by(timed, withheld),
         "hand_made_departures": int(departures["added"].sum()),
-        "duration_s": length / fps,
+        "duration_s": duration_s,
         "bursts": len(found.starts),
         "surface_bursts": None,  # which keeps its place among a campaign's columns
         **{name: json_number(values[0]) for name, values in surface.items()},
@@ -228,7 +231,7 @@ def measure(
     }
     released = film_columns(bubbles if film else bubbles[:0], fps)
     held = with_millimetres(released, FILM_COLUMNS, px_per_mm, px_per_mm_u)
-    held |= vapour_columns(frames["vapour_fraction"].to_numpy(), fps)
+    held |= vapour_columns(frames["vapour_fraction"].to_numpy(), fps, lost)
     summary |= {name: json_number(values[0]) for name, values in held.items()}
     zoned = {"zone": names[:-1], **region(zone, site_zone, len(zones))}
     warnings = [_hand_warning(counted)] if by_hand else []
@@ -246,12 +249,15 @@ def measure(
         counts = ("bubbles", "attached", "active_sites", "sites_so_far")
         timeline |= dict.fromkeys(counts, np.full(length, np.nan))
         timeline["departures"] = np.where(counted, timeline["departures"], np.nan)
+    in_time = table(UNCOUNTED_FRAME_COLUMNS if withheld else FRAME_COLUMNS, timeline)
+    if DAMAGE in frames:
+        in_time[DAMAGE] = np.array(["", "lost", "repeated", "moved"])[frames[DAMAGE]]
     return Measurements(
         table(DEPARTURE_COLUMNS, departures),
         table(SITE_COLUMNS, sites),
         zone_table,
         table(CYCLE_COLUMNS, cycles),
-        table(UNCOUNTED_FRAME_COLUMNS if withheld else FRAME_COLUMNS, timeline),
+        in_time,
         summary,
         warnings,
         classes,

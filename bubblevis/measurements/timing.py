@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..imaging.settings import Points
 from ..observation import BUBBLE_COLUMNS
-from .means import MOMENT_U, Columns, Floats, Groups
+from .means import MOMENT_U, Columns, Floats, Groups, Mask
 
 #: Fates that leave the site bare at a known moment. A merged bubble may go on covering it.
 VACATING = ("departed", "collapsed", "burst")
@@ -28,8 +28,17 @@ def _previous(site: NDArray[np.intp], values: Floats) -> Floats:
     return before
 
 
-def timed_bubbles(bubbles: pd.DataFrame, fps: float, start_time_s: float) -> Columns:
-    """Return the bubbles in order of ``frame``, with their times in seconds."""
+def any_between(lost: Mask, starts: Floats, ends: Floats) -> Mask:
+    """Tell for each span of frames whether a lost one lies in it."""
+    places = np.flatnonzero(lost)
+    return np.asarray((places.searchsorted(ends) > places.searchsorted(starts)) & (ends > starts))
+
+
+def timed_bubbles(bubbles: pd.DataFrame, fps: float, start_time_s: float, lost: Mask) -> Columns:
+    """Return the bubbles in order of ``frame``, with their times in seconds.
+
+    No time spans a frame that is ``lost``.
+    """
     table = bubbles.sort_values(["site", "frame", "bubble"])
     timed: Columns = {
         name: table[name].fillna("").to_numpy(object)
@@ -56,6 +65,8 @@ def timed_bubbles(bubbles: pd.DataFrame, fps: float, start_time_s: float) -> Col
         ("waiting_s", np.where(waiting >= 0, waiting, np.nan), vacated_u, MOMENT_U),
         ("period_s", np.where(period > 0, period, np.nan), left_u, ended_u),
     ):
+        end = birth if name == "waiting_s" else frame
+        frames[any_between(lost, end - frames, end)] = np.nan
         timed |= {name: frames / fps, f"{name}_u": frames * 0 + np.hypot(start_u, end_u) / fps}
     timed |= {
         "time_s": start_time_s + frame / fps,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .means import Columns, Floats, mean_over_frames
+from .means import Columns, Floats, Mask, mean_over_frames
 
 #: An oscillation must repeat this often in the recording, and have this many times the median
 #: power within an octave of it.
@@ -15,11 +15,12 @@ _LEAST_FRAMES = 16
 _PADDING = 4
 
 
-def vapour_columns(fraction: Floats, fps: float) -> Columns:
+def vapour_columns(fraction: Floats, fps: float, lost: Mask) -> Columns:
     """The mean and the dominant frequency of each frame's share, as columns of one row."""
-    fraction = fraction[: len(fraction) * np.isfinite(fraction).all()]  # withheld as a whole
-    frequency, error = _dominant(fraction)
-    return mean_over_frames("vapour_fraction", "", fraction) | {
+    seen = fraction[~lost]
+    seen = seen[: len(seen) * np.isfinite(seen).all()]  # withheld as a whole
+    frequency, error = _dominant(np.where(lost, seen.mean(), fraction) if len(seen) else seen)
+    return mean_over_frames("vapour_fraction", "", seen) | {
         "vapour_frequency_hz": np.array([frequency * fps]),
         "vapour_frequency_hz_u": np.array([error * fps]),
     }

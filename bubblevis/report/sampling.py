@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..imaging.frames import Frames
-from ..observation import FLAGS, Observation
+from ..observation import FLAGS, Observation, lost_frames
 from .outlines import Outlines
 from .pictures import Box, Crop, Pictures, Strip, encode, grey_levels
 
@@ -66,7 +66,7 @@ def evenly_spaced(count: int, most: int) -> NDArray[np.intp]:
 
 def _busy_frame(observation: Observation) -> int:
     """Pick a frame with more vapour than nine in ten of those with any: busy, but no glitch."""
-    vapour = observation.frames["vapour_fraction"].to_numpy()
+    vapour = np.where(lost_frames(observation.frames), 0, observation.frames["vapour_fraction"])
     if np.isnan(vapour).any():  # it is withheld
         vapour = observation.frames["bubbles"].to_numpy()
     order = np.argsort(vapour, kind="stable")

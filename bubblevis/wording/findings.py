@@ -29,6 +29,7 @@ _VERDICTS = {
         "Light the bubbles from behind, film closer, or give masks.",
     ),
     "unresolved": ("The footprints are too small to be counted.", "Film closer."),
+    "unusable": ("The frames show nothing.", "Check the lens cap, the lamp and the file."),
     "by_hand": ("This footage was not analysed.", "Mark its bubbles with bubblevis review."),
     "film": ("Film boiling.", "Vapour covers the heater, so there are no nucleation sites."),
 }

@@ -153,9 +153,14 @@ def test_film_boiling(seed):
 def test_a_swing_is_found_in_noise_and_seldom_invented():
     random = np.random.default_rng(0)
     noise = 0.3 + 0.02 * random.normal(size=(40, 600))
-    swinging = vapour_columns(noise[0] + 0.02 * np.sin(2 * np.pi * 0.037 * np.arange(600)), 1000)
+    none = np.zeros(600, bool)
+    swinging = vapour_columns(
+        noise[0] + 0.02 * np.sin(2 * np.pi * 0.037 * np.arange(600)), 1000, none
+    )
     assert swinging["vapour_frequency_hz"] == pytest.approx(37, abs=0.5)
-    invented = [np.isfinite(vapour_columns(row, 1000)["vapour_frequency_hz"]) for row in noise]
+    invented = [
+        np.isfinite(vapour_columns(row, 1000, none)["vapour_frequency_hz"]) for row in noise
+    ]
     assert np.mean(invented) <= 0.1
 
 

@@ -99,7 +99,7 @@ def test_intervals_cover_the_truth(count):
         diameter_px=sizes,
         volume_diameter_px=sizes,
     )
-    stays = timed_bubbles(bubbles, 1, 0)
+    stays = timed_bubbles(bubbles, 1, 0, np.zeros(0, bool))
     found = group_columns(stays, stays["site"] - 1, sites, count * period, cyclic=False)
     truths = {
         "diameter_px": 20,

@@ -6,11 +6,19 @@ from typing import Any
 
 import numpy as np
 
+from ...imaging.screening import runs_of
+from ...observation import DAMAGE
 from ..axes import Axis
 from ..charts import Chart, stack
 from ..page import Section, section
 from ..subject import Subject
-from ..svg import GREY, VERMILION
+from ..svg import GREY, PURPLE, SKY, VERMILION
+
+_DAMAGE = {
+    "lost": ("Frames left out", GREY),
+    "repeated": ("Repeated frames", PURPLE),
+    "moved": ("Camera moved", SKY),
+}
 
 
 def build(subject: Subject) -> Section | None:
@@ -30,9 +38,14 @@ def build(subject: Subject) -> Section | None:
 
 
 def panel(subject: Subject, y: Axis, height: int = 100) -> Chart:
-    """Return a chart against the recording's time, with the bursts shaded."""
+    """Return a chart against the recording's time, with bursts and damaged frames shaded."""
     chart, cycles = Chart(subject.time_axis, y, height=height), subject.results.cycles
     chart.spans(cycles["burst_start_s"], cycles["burst_end_s"], label="Burst")
+    frames = subject.results.frames
+    for kind, (label, colour) in _DAMAGE.items() if DAMAGE in frames else ():
+        if runs := runs_of((frames[DAMAGE] == kind).to_numpy()):
+            times = frames["time_s"].to_numpy()[np.array(runs) - (0, 1)]
+            chart.spans(*times.T, colour=colour, label=label)
     return chart
 
 
