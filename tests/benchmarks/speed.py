@@ -10,13 +10,14 @@ import argparse
 import filecmp
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
 import timeit
 from contextlib import suppress
-from itertools import count, islice
+from itertools import count, cycle, islice
 from pathlib import Path
 
 import numpy as np
@@ -32,9 +33,10 @@ from bubblevis.report.sections import kymographs
 from bubblevis.report.subject import Subject
 from bubblevis.synthetic import scene, write_photron
 from bubblevis.synthetic.glassy.films import GlassyFilm
+from tests.benchmarks.real_clips import MIRROR, frames_of
 from tests.conftest import DATA
 
-FRAMES = 4000
+FRAMES, REAL_FRAMES = 4000, 708
 BUBBLEVIS = (sys.executable, "-m", "bubblevis")
 #: Analyses the recording, read over and over, so that a long one needs no more disk.
 LOOPED = """
@@ -143,6 +145,38 @@ def learned(workload, out, repeats):
         show("regionprops and trackpy", FRAMES, *theirs, f"{theirs[0] / ours[0]:.1f} times as slow")
 
 
+def to_and_fro(folder):
+    """The real oblique_clip, played forward and backward until it has 708 frames."""
+
+    def frames():
+        clip = frames_of("oblique_clip")
+        return islice(cycle([*clip, *clip[-2:0:-1]]), REAL_FRAMES)
+
+    return made(folder / "to-and-fro.cihx", frames, bits=8)
+
+
+def real(workload, out, repeats):
+    if not (MIRROR / "aqrtf+ProjetBubbleID").exists():
+        return
+    ours, theirs = (
+        analyze(film := to_and_fro(out.parent), out, repeats=repeats),
+        peer("usual", film),
+    )
+    show("oblique_clip (real)", REAL_FRAMES, *ours)
+    show(
+        "regionprops and trackpy", REAL_FRAMES, *theirs, f"{theirs[0] / ours[0]:.1f} times as slow"
+    )
+
+
+def campaign(workload, out, repeats):
+    """Ten runs of the workload. The script would take ten times as long as for one."""
+    sheet, folder = out.with_name("ten.csv"), out.with_name("campaign")
+    sheet.write_text("recording,run_name\n" + "".join(f"{workload.name},{k}\n" for k in range(10)))
+    shutil.rmtree(folder, ignore_errors=True)
+    ours, theirs = run(*BUBBLEVIS, "batch", sheet, "--out", folder), peer("usual", workload)
+    show("a batch of ten", 10 * FRAMES, *ours, f"{10 * theirs[0] / ours[0]:.0f} times as fast")
+
+
 def cores(workload, out, repeats):
     for recording in (workload, glassy(out.parent, 512, 384)):
         analyze(recording, out)
@@ -214,7 +248,19 @@ def start(workload, out, repeats):
         print(f"| {name} | {seconds:.2f} | | {megabytes:.0f} | |")
 
 
-_PARTS = start, cores, references, learned, crowding, memory, first_run, formats, audit
+_PARTS = (
+    start,
+    cores,
+    references,
+    learned,
+    real,
+    campaign,
+    crowding,
+    memory,
+    first_run,
+    formats,
+    audit,
+)
 PARTS = {part.__name__: part for part in _PARTS}
 
 
