@@ -16,6 +16,7 @@ from ..errors import BubblevisError
 from ..logs import Log
 from ..logs.cleaning import NO_TIME
 from ..logs.names import unit_of
+from .faults import without_faults
 from .materials import Conductivity
 from .series import Floats, Rows, mean
 
@@ -78,9 +79,12 @@ def as_log(table: Log | pd.DataFrame, settings: LogSettings) -> Log:
     )
 
 
-def read_inputs(log: Log, rig: Rig) -> tuple[dict[str, Input], list[str]]:
-    """Return the inputs, by their rig keys and in those keys' units, and any warnings."""
-    heater, channels = rig.heater, _Channels(log, rig)
+def read_inputs(log: Log, rig: Rig, *, timed: bool) -> tuple[dict[str, Input], list[str]]:
+    """Return the inputs, by their rig keys and in those keys' units, and any warnings.
+
+    If the rows are samples in time, the faults of thermocouples are left out.
+    """
+    heater, channels = rig.heater, _Channels(log, rig, timed)
     inputs: dict[str, Input] = {}
     for title, keys in (("heater", _HEATER_KEYS), ("fluid", _FLUID_KEYS)):
         section = getattr(rig, title)
@@ -102,6 +106,9 @@ def read_inputs(log: Log, rig: Rig) -> tuple[dict[str, Input], list[str]]:
                 raise BubblevisError(f"{place} names the channel {name!r} twice: keep one.")
             inputs[temperature_of(name)] = channels.read(name, place, heater.temperature_u)
             inputs[depth_of(name)] = Input(depth, heater.depth_mm_u or None)
+    depths = {name: inputs[depth_of(name)].value for name in buried.values()}
+    sound = channels.sound({name: inputs[temperature_of(name)] for name in depths}, depths)
+    inputs |= {temperature_of(name): item for name, item in sound.items()}
     if heater.conductivity and buried:
         typical = mean(np.array([mean(inputs[temperature_of(n)].value) for n in buried.values()]))
         value = float(Conductivity(heater.conductivity).at(typical))
@@ -118,8 +125,8 @@ def _absolute(u: float | str | None, value: Value) -> Value | None:
 class _Channels:
     """A log's channels, calibrated and in the units that the rig's keys end in."""
 
-    def __init__(self, log: Log, rig: Rig) -> None:
-        self.log = log
+    def __init__(self, log: Log, rig: Rig, timed: bool) -> None:
+        self.log, self._timed = log, timed
         self.warnings: list[str] = []
         self.calibrations = {
             self.find(name, "[calibration]"): entry for name, entry in rig.calibration.items()
@@ -142,6 +149,8 @@ class _Channels:
             return Input(source, _absolute(u, source))
         names = [source] if isinstance(source, str) else source
         read = [self._one(self.find(name, place), place) for name in names]
+        if place.endswith("temperature_c"):
+            read = [self.sound({n: one}, {n: 0})[n] for n, one in zip(names, read, strict=True)]
         if len(read) == 1:
             value, own = read[0].value, read[0].u
         else:
@@ -149,6 +158,14 @@ class _Channels:
             if all(one.u is not None for one in read):
                 own = np.sqrt(sum(one.u**2 for one in read)) / len(read)
         return Input(value, _absolute(u, value) if own is None else own)
+
+    def sound(self, read: dict[str, Input], depths: dict[str, float]) -> dict[str, Input]:
+        """Return the temperatures of one body without their sensors' faults."""
+        if not self._timed:
+            return read
+        celsius = {name: item.value for name, item in read.items()}
+        kept = without_faults(self.log["time_s"].to_numpy(), celsius, depths, self.warnings)
+        return {name: Input(kept[name], item.u) for name, item in read.items()}
 
     def _one(self, channel: str, place: str) -> Input:
         logged: Floats = self.log[channel].to_numpy(dtype=float, na_value=np.nan)

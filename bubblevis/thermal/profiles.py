@@ -59,6 +59,8 @@ def profile_warnings(heater: Heater, table: pd.DataFrame) -> Iterator[str]:
         row = max(worst, key=lambda row: abs(row["residual_k"]))
         cure = "" if heater.side_losses else ", or try side_losses = true"
         where = f" in {len(worst)} of {len(misfit)} windows" if len(misfit) > 1 else ""
+        if table["channel"].nunique() == 3:  # the middle one then always lies furthest off
+            cure += ". Any of the three sensors may be the cause"
         yield (
             f"The temperature profile is bent{where}: {row['channel']} lies up to "
             f"{row['residual_k']:+.2g} K off the fit, so heat flux and wall temperature may be "

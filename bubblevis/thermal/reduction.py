@@ -109,14 +109,14 @@ def reduce_log(log: Log | pd.DataFrame, rig: Rig) -> Reduction:
         raise BubblevisError(f"{log.path} has no samples: check that the logger was recording.")
     time = log["time_s"].to_numpy(dtype=float)
     timed = log.has_time or len(time) > _MOST_POINTS
-    inputs, warnings = read_inputs(log, rig)
+    inputs, warnings = read_inputs(log, rig, timed=timed)
     values = {name: item.value for name, item in inputs.items()}
     model = Model(rig, values, len(time), timed=timed)
     found = model(values)
     if not np.isfinite(found["heat_flux_w_m2"]).any():
         raise BubblevisError(
             f"No sample of {log.path} has all the values that the heat flux needs: check the "
-            "channels named under [heater]."
+            f"channels named under [heater]. {' '.join(warnings)}".strip()
         )
 
     parts = _parts(log, time, found)

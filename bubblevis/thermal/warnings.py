@@ -10,14 +10,11 @@ import pandas as pd
 from ..config.fluid import USUAL_PRESSURE_KPA
 from .inputs import Values, sensors, temperature_of
 from .model import Model
-from .series import MIN_SAMPLES, despiked, noise
 
 #: A wall that is always further than this from boiling suggests a unit or a channel mixed up.
 _FAR_K = 60.0
 #: Some twenty times the critical heat flux of water at 1 atm.
 _MOST_W_M2 = 2e7
-#: No buried sensor leaps this far, and this many times its noise, and back within two samples.
-_SPIKE_K, _SPIKE_SIGMAS = 20.0, 10
 #: A metal's conductivity hardly changes this far beyond the ends of its table.
 _TABLE_MARGIN_K = 5
 #: Under this share of its highest flux, the heater counts as off.
@@ -32,7 +29,6 @@ def reduction_warnings(
     return [
         *_missing(model, samples),
         *_beyond_the_table(model, values),
-        *_spikes(model, values, samples),
         *_unphysical(model, samples, means),
         *_unsteady(points),
     ]
@@ -68,19 +64,6 @@ def _beyond_the_table(model: Model, values: Values) -> Iterator[str]:
             f"The sensors read {least:.0f} to {most:.0f} °C, but the conductivity is known from "
             f"{low:.0f} to {high:.0f} °C only. Beyond that, the value at the end is used."
         )
-
-
-def _spikes(model: Model, values: Values, samples: pd.DataFrame) -> Iterator[str]:
-    heater = model.rig.heater
-    for name in sensors(heater.depth_mm) | sensors(heater.wall_depth_mm):
-        celsius = values[temperature_of(name)]
-        spikes = np.abs(celsius - despiked(celsius)) > max(_SPIKE_K, _SPIKE_SIGMAS * noise(celsius))
-        if len(celsius) >= MIN_SAMPLES and spikes.any():
-            yield (
-                f"{name} has lone spikes of over {_SPIKE_K:g} K ({spikes.sum()}, the first at "
-                f"{samples['time_s'][spikes].iloc[0]:g} s). They count in the means: if they are "
-                "faults, empty those cells of the log."
-            )
 
 
 def _unphysical(model: Model, samples: pd.DataFrame, means: pd.DataFrame) -> Iterator[str]:

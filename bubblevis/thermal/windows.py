@@ -129,7 +129,9 @@ def steady_windows(
         for (start, stop), before, after in zip(longest, lengths, lengths[2:], strict=False)
         if _FAR_LONGER * (stop - start) >= min(before, after)
     ]
-    return [w for w in windows if np.isfinite(mean(found["heat_flux_w_m2"][w]))]
+    # The blocks bridge missing values, but a window ends where its values do.
+    known = (w.start + np.flatnonzero(np.isfinite(found["heat_flux_w_m2"][w])) for w in windows)
+    return [slice(int(rows[0]), int(rows[-1]) + 1) for rows in known if len(rows)]
 
 
 def is_steady(time: Floats, found: Mapping[str, Floats], within: float) -> bool:

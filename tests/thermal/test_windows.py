@@ -182,5 +182,5 @@ def test_a_lone_spike_is_a_warning_and_no_event():
     columns["a"][[100, 500]] += 300
     heater = {"method": "gradient", "conductivity_w_mk": 400, "depth_mm": {"a": 4, "b": 16}}
     found = reduce(columns, heater)
-    assert warned(found, "a has lone spikes of over 20 K (2, the first at 100 s)")
+    assert warned(found, "a has spikes in 2 of 600 samples, from 100 to 500 s")
     assert found.summary["crisis"] is None and found.summary["onset"] is None
