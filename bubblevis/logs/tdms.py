@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import io
 import logging
 import mmap
+import os
 import re
 import struct
 from collections import Counter, defaultdict
@@ -27,6 +29,8 @@ from .timing import find_time
 
 #: The bytes before a segment's properties; and so many new start times are followed.
 _LEAD_IN, _MOST_STARTS = 28, 100
+#: The fewest bytes that a disk sets aside at once.
+_SECTOR = 512
 #: Each is of one channel, with its group's name.
 _Timed = list[tuple[str, Samples]]
 
@@ -68,7 +72,11 @@ def _load(path: Path, wanted: str | None, warnings: list[str]) -> dict[str, list
     # Given a name, npTDMS would trust an index file beside it, which may be stale.
     with path.open("rb") as stream, _quiet() as complaints:
         try:
-            file = TdmsFile.open(stream)
+            size = _without_padding(stream)
+            padding = stream.seek(0, 2) - size
+            stream.seek(0)
+            content = io.BytesIO(stream.read(size)) if padding else stream
+            file = TdmsFile.open(content)
             groups = {group.name: group for group in file.groups()}
             if wanted is not None:
                 groups = {name: groups[name] for name in [names.choose(wanted, [*groups], "group")]}
@@ -76,8 +84,8 @@ def _load(path: Path, wanted: str | None, warnings: list[str]) -> dict[str, list
             check_shape(sum(lengths), 1)
             if sum(lengths) > 8 * path.stat().st_size:
                 raise ValueError("it declares more samples than it can hold")
-            stream.seek(0)
-            file = TdmsFile.read(stream)
+            content.seek(0)
+            file = TdmsFile.read(content)
             with _quiet():
                 starts = _starts(stream)
             loaded = {
@@ -95,9 +103,40 @@ def _load(path: Path, wanted: str | None, warnings: list[str]) -> dict[str, list
             raise Unreadable(
                 f"this TDMS file is damaged ({str(error)[:100]}). Copy or export it again."
             ) from error
-        if file.file_status.incomplete_final_segment or complaints:
+        if padding:
+            warnings.append(
+                f"The file ends in {padding} bytes of zeros, as after a crash. They are left out: "
+                "check that its last samples are there."
+            )
+        elif file.file_status.incomplete_final_segment or complaints:
             warnings.append("The file is cut short or was not closed; its whole samples are read.")
     return loaded
+
+
+def _segments(stream: BinaryIO) -> Iterator[tuple[int, int, int]]:
+    """Yield each segment's start, its stated end and its properties' size, with the file there."""
+    at = stream.seek(0)
+    size = os.fstat(stream.fileno()).st_size
+    while at + _LEAD_IN <= size:
+        stream.seek(at)
+        if not (lead := stream.read(_LEAD_IN)).startswith(b"TDSm"):
+            return
+        length, described = struct.unpack(">QQ" if lead[4] & 0x40 else "<QQ", lead[12:])
+        yield at, at + _LEAD_IN + length, min(described, size)
+        at += _LEAD_IN + length
+
+
+def _without_padding(stream: BinaryIO) -> int:
+    """The file's size, less the zeros that a disk leaves where nothing was written."""
+    size = written = stream.seek(0, 2)
+    while written:
+        start = stream.seek(max(written - 2**20, 0))
+        if (written := start + len(stream.read(written - start).rstrip(b"\0"))) > start:
+            break
+    end = max((end for _, end, _ in _segments(stream)), default=size)
+    if end > size:  # the last segment was not closed, so its zeros would be read as samples
+        return written if size - written >= _SECTOR else size
+    return end if written <= end else size
 
 
 def _starts(stream: BinaryIO) -> defaultdict[str, dict[int, np.datetime64]]:
@@ -111,16 +150,11 @@ def _starts(stream: BinaryIO) -> defaultdict[str, dict[int, np.datetime64]]:
             return {c.path: c for g in TdmsFile.read_metadata(part).groups() for c in g.channels()}
 
     spans: list[tuple[int, int]] = []
-    last, at, size = None, 0, stream.seek(0, 2)
-    while at + _LEAD_IN <= size:
-        stream.seek(at)
-        lead = stream.read(_LEAD_IN)
-        length, described = struct.unpack(">QQ" if lead[4] & 0x40 else "<QQ", lead[12:])
-        stamps = re.findall(rb"(?s)wf_start_time.{4}(.{16})", stream.read(min(described, size)))
-        end = min(at + _LEAD_IN + length, size)
+    last, size = None, stream.seek(0, 2)
+    for at, end, described in _segments(stream):
+        stamps = re.findall(rb"(?s)wf_start_time.{4}(.{16})", stream.read(described))
         if stamps and stamps != last:
-            spans, last = [*spans, (at, end)], stamps
-        at = end
+            spans, last = [*spans, (at, min(end, size))], stamps
     found: defaultdict[str, dict[int, np.datetime64]] = defaultdict(dict)
     for at, end in spans[:: len(spans) // _MOST_STARTS + 1] if len(spans) > 1 else ():
         before = channels(at)
