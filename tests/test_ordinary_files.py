@@ -225,6 +225,45 @@ def test_runs_that_share_a_counter_stay_apart_and_a_gap_under_stamps_is_named(tm
         open_recording(folder)
 
 
+@pytest.mark.parametrize("name", ["rotated-90.mp4", "orientation-tag.tif", "exif-upside-down"])
+def test_tags_turn_the_wall_to_the_bottom(name):
+    with open_recording(FILES / name, fps=1000) as recording:
+        rows = recording[0].mean(axis=1)
+    assert (recording.width, recording.height) == (64, 48)
+    assert rows[-1] < rows[0] - 50
+
+
+@pytest.mark.parametrize("closed", [True, False])
+def test_tdms_padded_with_zeros(tmp_path, closed):
+    with TdmsWriter(path := tmp_path / "log.tdms") as writer:
+        for values in ([101.5, 102.5], [103.5, 0.0 if closed else 104.5]):
+            writer.write_segment([ChannelObject("g", "T", np.array(values), {"wf_increment": 1.0})])
+    whole, data = read_log(path), bytearray(path.read_bytes())
+    assert whole.warnings == []
+    if not closed:
+        last = data.rindex(b"TDSm")
+        data[last + 12 : last + 20] = b"\xff" * 8
+    path.write_bytes(data + bytes(4096))
+    log = read_log(path)
+    assert list(log["T"]) == list(whole["T"])
+    assert ["ends in 4096 bytes of zeros" in text for text in log.warnings] == [True]
+
+
+def test_the_hidden_files_of_macs_and_windows_are_passed_over(tmp_path):
+    frames = shutil.copytree(FILES / "pgm-frames", tmp_path / "frames")
+    (logs := tmp_path / "logs").mkdir()
+    shutil.copy(FILES / "control.csv", logs)
+    for folder in (frames, logs):
+        names = [f"._{file.name}" for file in folder.iterdir()]
+        for name in (*names, ".DS_Store", "Thumbs.db", "desktop.ini"):
+            (folder / name).write_bytes(b"\0\5\x16\7")
+    recording = open_recording(frames, fps=1000)
+    assert (len(recording), recording.warnings) == (12, [])
+    assert find_recordings(tmp_path) == [frames]
+    for source in (logs, list(logs.glob("*.csv"))):
+        assert len(analyze_log(source, rig=FILES / "rig-t.toml").points) == 1
+
+
 @pytest.mark.parametrize(
     ("name", "words"),
     [

@@ -19,7 +19,8 @@ from ..errors import BubblevisError
 from ..imaging.frames import Progress
 from ..observation import Observation, placed
 from ..recordings import Recording, open_recording
-from ..recordings.recording import part_of
+from ..recordings.label_images import open_labels
+from ..recordings.recording import oriented, part_of
 from ..results.inputs import identify, identify_log, identify_recording, locate
 from ..results.model import Results
 from ..results.summary import plain
@@ -32,6 +33,7 @@ from .checks import (
     override_warnings,
 )
 from .observing import observe_frames
+from .orientation import orient
 from .setup import Setup
 
 if TYPE_CHECKING:
@@ -105,8 +107,11 @@ class Job:
 
 
 @contextmanager
-def open_job(recording: Source, options: Options) -> Iterator[Job]:
-    """Open and check the inputs of ``analyze``. What was opened here is closed afterwards."""
+def open_job(recording: Source, options: Options, out: PathLike | None = None) -> Iterator[Job]:
+    """Open and check the inputs of ``analyze``. What was opened here is closed afterwards.
+
+    ``out`` is the results folder, whose earlier work says how the frames are to be turned.
+    """
     log, background, masks = options.log, options.background, options.masks
     rig = with_camera(
         as_rig(options.rig), fps=options.fps, px_per_mm=options.px_per_mm, view=options.view
@@ -126,6 +131,12 @@ def open_job(recording: Source, options: Options) -> Iterator[Job]:
         inputs["log"] = identify_log(log)
     with ExitStack() as opened:
         filmed = _open(recording, rig.camera.fps, opened)
+        source = rig.camera.background if background is None else background
+        empty_scene = None if source is None else _open(source, rig.camera.fps, opened)
+        mask_frames = (
+            None if masks is None else opened.enter_context(open_labels(masks, rig.camera.fps))
+        )
+        filmed, rig, turn_warnings = orient(filmed, rig, out, [empty_scene, mask_frames])
         inputs["recording"] = identify_recording(filmed)
         name = inputs["recording"]["name"]
         check_recording(filmed, name, rig)
@@ -135,23 +146,22 @@ def open_job(recording: Source, options: Options) -> Iterator[Job]:
             fps=rig.camera.fps or filmed.fps,
             px_per_mm=rig.camera.px_per_mm or filmed.px_per_mm,
         )
-        empty_scene = None
-        if (source := rig.camera.background if background is None else background) is not None:
-            empty_scene = _open(source, rig.camera.fps, opened)
+        if empty_scene is not None:
+            empty_scene = oriented(empty_scene, rig.camera.orientation)
             inputs["background"] = identify_recording(empty_scene)
             check_size(empty_scene, f"The background {inputs['background']['name']}", filmed)
             place = Path(inputs["background"]["path"]) if empty_scene.files else None
             rig = rig.model_copy(
                 update={"camera": rig.camera.model_copy(update={"background": place})}
             )
-        mask_frames = None
-        if masks is not None:
-            mask_frames = _open(masks, rig.camera.fps, opened)
+        if mask_frames is not None:
+            mask_frames = oriented(mask_frames, rig.camera.orientation)
             inputs["masks"] = identify_recording(mask_frames, whole=True)
             check_masks(mask_frames, inputs["masks"]["name"], filmed)
         info = plain({**filmed.info(), "name": name, "path": inputs["recording"]["path"]})
         warnings = [
             *filmed.warnings,
+            *turn_warnings,
             *override_warnings(filmed, name, rig),
             *rig.warnings,
             *model_warnings,

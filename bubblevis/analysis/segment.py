@@ -15,19 +15,22 @@ from numpy.typing import NDArray
 
 from .._utils.paths import PathLike
 from .._utils.saving import replacing_file
-from ..config.rig import RigSource, as_rig
+from ..config.rig import Rig, RigSource, as_rig
 from ..errors import BubblevisError
-from ..imaging.frames import Frames, Progress
+from ..imaging.frames import Progress
 from ..recordings import Recording, open_recording
 from ..recordings.discovery import listing
 from ..recordings.limits import reading
+from ..recordings.recording import orientation_of, oriented
 from ..recordings.series import HEADER, IMAGE, TIFF, kind_of, natural, split_series
+from ..recordings.tags import OF_TURNED_FRAMES
 from ..recordings.tiff_chain import is_stack
 from ..segmentation.footprints.survey import watched_view
 from .checks import check_count
 from .inputs import Source, with_camera, with_model
 from .label_images import LEAST_FRAMES, LabelImage, Labeller, Labels
 from .label_tables import LabelTables
+from .orientation import orient
 
 __all__ = ["segment"]
 
@@ -96,6 +99,16 @@ def segment(
         frames = _open(source, stills, opened)
         background = rig.camera.background
         empty = None if background is None else _open(background, False, opened)
+        turn_warnings: list[str] = []
+        if isinstance(frames, _Stills):
+            frames.rig = rig
+        else:
+            companion = empty if isinstance(empty, Recording) else None
+            frames, rig, turn_warnings = orient(frames, rig, None, [companion])
+        if isinstance(empty, Recording):
+            empty = oriented(empty, _orientation(frames))
+        elif empty is not None:
+            empty.rig = rig
         if empty is not None and empty[0].shape != frames[0].shape:
             raise BubblevisError(
                 f"The background {empty.path} is not the size of {frames.path}: give one filmed "
@@ -114,7 +127,9 @@ def segment(
             names = [file.name for file in frames.files] if isinstance(frames, _Stills) else None
             scale = rig.camera.px_per_mm or (None if names else getattr(frames, "px_per_mm", None))
             result = _write(pages, frames, Path(out), LabelTables(Path(out), names, scale))
-        for warning in dict.fromkeys([*frames.warnings, *rig.warnings, *model_warnings]):
+        for warning in dict.fromkeys(
+            [*frames.warnings, *turn_warnings, *rig.warnings, *model_warnings]
+        ):
             warn(warning)
         return result
 
@@ -125,14 +140,24 @@ class _Stills:
     def __init__(self, path: Path, files: Sequence[Path]) -> None:
         self.path, self.files = path, tuple(files)
         self.warnings: list[str] = []
+        self.rig = Rig()
 
     def __len__(self) -> int:
         return len(self.files)
 
     def __getitem__(self, index: int) -> NDArray[np.generic]:
         with open_recording(self.files[index]) as still:
-            self.warnings += still.warnings
-            return still[0]
+            turned, _, notes = orient(still, self.rig)
+            self.warnings += still.warnings + notes
+            return turned[0]
+
+
+def _orientation(frames: Recording | _Stills) -> str | None:
+    """How the frames are turned; of stills, how the first is."""
+    if isinstance(frames, Recording):
+        return orientation_of(frames)
+    with open_recording(frames.files[0]) as still:
+        return orientation_of(orient(still, frames.rig)[0])
 
 
 def _open(source: Source, stills: bool, opened: ExitStack) -> Recording | _Stills:
@@ -218,12 +243,21 @@ def _is_ours(path: Path) -> bool:
     return False
 
 
-def _write(pages: Iterator[LabelImage], frames: Frames, out: Path, tables: LabelTables) -> Path:
+def _write(
+    pages: Iterator[LabelImage], frames: Recording | _Stills, out: Path, tables: LabelTables
+) -> Path:
+    note = OF_TURNED_FRAMES if _orientation(frames) == "shown" else None
     large = 2 * len(frames) * frames[0].size > _PLAIN_TIFF_BYTES
     with replacing_file(out) as stream:
         with tifffile.TiffWriter(stream, bigtiff=large) as tiff:
             for page in pages:
-                tiff.write(page.labels, compression="zlib", metadata=None, software=_SOFTWARE)
+                tiff.write(
+                    page.labels,
+                    compression="zlib",
+                    description=note,
+                    metadata=None,
+                    software=_SOFTWARE,
+                )
                 tables.add(page)
         tables.write()
     return out

@@ -101,6 +101,8 @@ class Camera(Section):
         The first frame to analyse, counted from 0.
     last_frame : int or None
         The last frame to analyse.
+    orientation : str or None
+        If a tag turns the frames: whether they are taken as ``"shown"`` or as ``"stored"``.
     """
 
     px_per_mm: Positive | None = None
@@ -110,6 +112,7 @@ class Camera(Section):
     background: Path | None = None
     first_frame: _Frame | None = None
     last_frame: _Frame | None = None
+    orientation: Annotated[Literal["shown", "stored"] | None, ANY_CASE] = None
 
     @field_validator("background")
     @classmethod
@@ -134,7 +137,7 @@ class Camera(Section):
 class Vision(Section):
     """The ``[vision]`` section. A value left at None is estimated from the recording.
 
-    Points are (x, y) in pixels, from the top left corner of the stored frame.
+    Points are (x, y) in pixels, from the top left corner of the frame.
 
     Attributes
     ----------

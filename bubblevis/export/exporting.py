@@ -16,6 +16,7 @@ from ..imaging.frames import Progress
 from ..recordings import Recording
 from ..report.pictures import Box, grey_levels
 from ..results import Results
+from ..results.inputs import as_analysed
 from .overlay import Overlay, box_around, crop
 from .painting import Painter, captioned, milliseconds
 from .strip import Tile, columns_for, write_strip
@@ -122,7 +123,7 @@ def export_span(
     with ExitStack() as opened:
         if not isinstance(recording, Recording):
             recording = opened.enter_context(find_recording(results, recording))
-        filmed = recording
+        filmed = as_analysed(recording, results.summary)
         if out.exists() and any(out.samefile(file) for file in filmed.files):
             raise BubblevisError(f"{out} is the recording itself: give another name.")
         probes = shown[:: len(shown) // _PROBES + 1]

@@ -22,6 +22,7 @@ from ..errors import BubblevisError
 from ..imaging.frames import Progress
 from ..recordings import Recording
 from ..results import Results
+from ..results.inputs import as_analysed
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -97,6 +98,7 @@ def export_kymograph(
             if miniature is None or given is not None:
                 raise
         if isinstance(recording, Recording):
+            recording = as_analysed(recording, results.summary)
             if out.exists() and any(out.samefile(file) for file in recording.files):
                 raise BubblevisError(f"{out} is the recording itself: give another name.")
             steady = not any(map(scene.observation.estimates.get, ("drift", "shake_px")))

@@ -18,6 +18,7 @@ from bubblevis.labels.picture import (
     as_labelled,
     box_between,
     ellipse_in,
+    one_bubble,
     outlines_of,
     read_picture,
 )
@@ -81,9 +82,7 @@ def _polygons(annotation: dict[str, Any], is_bubble: bool) -> list[Polygon]:
     else:
         corner, size = np.array(annotation["bbox"], float).reshape(2, 2)
         parts = [(ellipse_in if is_bubble else box_between)(corner - 0.5, corner + size - 0.5)]
-    if is_bubble and len(parts) > 1:  # another bubble cuts it in two
-        return [cv2.convexHull(np.vstack(parts).astype(np.float32))[:, 0].astype(float)]
-    return parts
+    return [one_bubble(parts)] if is_bubble and len(parts) > 1 else parts
 
 
 def _runs(text: str) -> list[int]:

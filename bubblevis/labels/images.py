@@ -8,14 +8,15 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import tifffile
 from numpy.typing import NDArray
-from PIL import Image
 from scipy.ndimage import find_objects
 
 from bubblevis.errors import BubblevisError
+from bubblevis.labels.classes import Warn
 from bubblevis.labels.picture import Labelled, Polygon, as_labelled, outlines_of
 from bubblevis.recordings import open_recording
+from bubblevis.recordings.label_images import open_labels
+from bubblevis.recordings.recording import oriented
 
 _WORD = r"(?:labels?|masks?|seg|gt|annotations?)"
 _SUFFIX, _FOLDER = re.compile(rf"[-_. ]{_WORD}$", re.I), re.compile(_WORD, re.I)
@@ -47,40 +48,32 @@ def picture_of(path: Path, among: Sequence[Path]) -> Path | None:
     return next((home[0] for home in homes if home), None)
 
 
-def read_label_images(path: Path, picture: Path) -> Iterator[Labelled]:
+def read_label_images(path: Path, picture: Path, warn: Warn) -> Iterator[Labelled]:
     """Yield each page that has labels, with the same page of ``picture``."""
-    pages = _pages(path)
-    with open_recording(picture, fps=1) as frames:
+    if path.suffix.lower() in (".jpg", ".jpeg"):
+        raise BubblevisError(f"{path} is a JPEG, which changes labels: save it as PNG or TIFF.")
+    with (
+        oriented(open_labels(path, 1), "stored") as pages,
+        oriented(open_recording(picture, fps=1), "stored") as frames,
+    ):
         if len(frames) != len(pages):
             raise BubblevisError(
                 f"{path} has {len(pages)} pages and {picture.name} has {len(frames)}: give one for "
                 "each, and leave those empty that are not labelled."
             )
-        for index in np.flatnonzero(pages.any(axis=(1, 2))).tolist():
-            name = f"{path}, page {index + 1}," if len(pages) > 1 else str(path)
-            image = as_labelled(frames[index], picture, pages.shape[2], pages.shape[1], name)
-            yield Labelled(name, image, _outlines(pages[index], name))
-
-
-def _pages(path: Path) -> NDArray[Any]:
-    if path.suffix.lower() in (".jpg", ".jpeg"):
-        raise BubblevisError(f"{path} is a JPEG, which changes labels: save it as PNG or TIFF.")
-    if path.suffix.lower() in (".tif", ".tiff"):
-        with tifffile.TiffFile(path) as tiff:
-            pages, coloured = tiff.asarray(), tiff.pages.first.samplesperpixel > 2
-    else:
-        with Image.open(path) as image:  # a palette's numbers are the labels, not its colours
-            pages = np.asarray(image.convert("RGB") if len(image.getbands()) > 1 else image)
-        coloured = pages.ndim == 3
-    if coloured:
-        pages = pages[..., :3].astype(np.int64) @ (1, 1 << 8, 1 << 16)
-    return np.asarray(pages.reshape(-1, *pages.shape[-2:]))
+        for index, page in enumerate(pages):
+            if page.any():
+                name = f"{path}, page {index + 1}," if len(pages) > 1 else str(path)
+                image = as_labelled(frames[index], picture, pages.width, pages.height, name)
+                yield Labelled(name, image, _outlines(page, name))
+        for warning in pages.warnings:
+            warn(warning)
 
 
 def _outlines(page: NDArray[Any], name: str) -> list[Polygon]:
     values, numbers = np.unique(page, return_inverse=True)
     numbers = numbers.reshape(page.shape)
-    if values[0] != 0 or (page != 0).mean() > _MOST_MARKED or (values % 1).any():
+    if values[0] != 0 or (page != 0).mean() > _MOST_MARKED:
         raise BubblevisError(
             f"{name} is not a label image: give liquid 0, and bubbles whole numbers."
         )

@@ -16,7 +16,8 @@ from bubblevis.errors import BubblevisError
 from bubblevis.imaging.frames import Upright
 from bubblevis.imaging.painting import paint
 from bubblevis.recordings import open_recording
-from bubblevis.recordings.tags import read_tags
+from bubblevis.recordings.recording import oriented
+from bubblevis.recordings.tags import read_tags, turn
 
 Polygon = NDArray[np.float64]
 _RING = np.exp(2j * np.pi * np.arange(48) / 48)
@@ -66,15 +67,24 @@ class Labelled:
 
 def ellipse_in(one: ArrayLike, other: ArrayLike) -> Polygon:
     """Return the upright ellipse in the box between two corners."""
-    corners = np.array([one, other], float)
+    return ellipse_within(box_between(one, other))
+
+
+def ellipse_within(corners: Polygon) -> Polygon:
+    """Return the ellipse in a box at any angle, whose four corners are in order."""
     ring = np.column_stack([_RING.real, _RING.imag])
-    return np.asarray(corners.mean(axis=0) + ring * np.ptp(corners, axis=0) / 2)
+    return np.asarray(corners.mean(axis=0) + ring @ np.diff(corners[:3], axis=0) / 2)
 
 
 def box_between(one: ArrayLike, other: ArrayLike) -> Polygon:
     """Return the four corners of a box, from two."""
     (left, top), (right, bottom) = np.sort(np.array([one, other], float), axis=0)
     return np.array([(left, top), (right, top), (right, bottom), (left, bottom)], float)
+
+
+def one_bubble(parts: Sequence[Polygon]) -> Polygon:
+    """Return the outline of a bubble that others have cut into these parts."""
+    return np.asarray(cv2.convexHull(np.vstack(parts).astype(np.float32))[:, 0], float)
 
 
 def outlines_of(mask: NDArray[np.bool_]) -> list[Polygon]:
@@ -98,20 +108,17 @@ def outlines_of(mask: NDArray[np.bool_]) -> list[Polygon]:
 
 
 def read_picture(path: Path, labels: object) -> NDArray[Any]:
-    """Read the one picture in a file, which the file ``labels`` refers to."""
+    """Read the one picture in a file as stored, which the file ``labels`` refers to."""
     if not path.is_file():
         raise BubblevisError(f"{labels} needs the picture {path}, which is missing: put it there.")
     with open_recording(path, fps=1) as recording:
-        return recording[0]
+        return oriented(recording, "stored")[0]
 
 
 def as_shown(image: NDArray[Any], path: Path) -> NDArray[Any]:
     """Turn or mirror a stored picture as the orientation tag of its file tells a viewer to."""
-    if not (tags := read_tags(path)).turned:
-        return image
-    code = tags.orientation
-    rows, columns = -1 if code in (3, 4, 7, 8) else 1, -1 if code in (2, 3, 6, 7) else 1
-    return np.ascontiguousarray((image.T if code > 4 else image)[::rows, ::columns])
+    orientation = read_tags(path).orientation
+    return image if orientation == 1 else turn(image, orientation)
 
 
 def as_labelled(

@@ -28,7 +28,7 @@ _KINDS = (
 def read_labels(sources: Sequence[Path], warn: Warn) -> list[Labelled]:
     """Return every picture that has a bubble or a complete region in it."""
     pictures: list[Labelled] = []
-    for source in dict.fromkeys(sources):
+    for source in dict.fromkeys([each for each in sources if each.name[:2] != "._"] or sources):
         if not source.exists():
             raise BubblevisError(f"{source} does not exist: check the path.")
         found = [each for each in _read(source, warn) if each.outlines or each.complete]
@@ -40,7 +40,7 @@ def read_labels(sources: Sequence[Path], warn: Warn) -> list[Labelled]:
 
 def _read(source: Path, warn: Warn) -> Iterator[Labelled]:
     if source.is_dir() and (find_summary(source) or (source / TAUGHT).is_dir()):
-        yield from _files(sorted((source / TAUGHT).glob("*.json")), [], warn)
+        yield from _files(sorted((source / TAUGHT).glob("[!.]*.json")), [], warn)
         yield from _redrawn(source)
     elif source.is_dir():
         files = sorted(file for file in source.rglob("*") if not file.name.startswith("."))
@@ -56,7 +56,7 @@ def _files(files: list[Path], around: list[Path], warn: Warn) -> Iterator[Labell
                 yield from _json(file, warn)
             elif is_label_image(file):
                 if picture := picture_of(file, around):
-                    yield from read_label_images(file, picture)
+                    yield from read_label_images(file, picture, warn)
                 elif not file.with_suffix(".json").exists() and not _has_labels(file, around):
                     warn(f"{file} looks like a label image, but no picture has its name.")
         except (KeyError, TypeError, ValueError, AttributeError, IndexError, OSError) as error:

@@ -97,7 +97,9 @@ def listing(folder: Path) -> tuple[list[Path], list[Path]]:
                 folders.append(path)
             elif kind_of(path) and entry.is_file():
                 files.append(path)
-    return files, folders
+    # Beside other recordings, or above their folders, a GIF is a preview.
+    others = [file for file in files if file.suffix.lower() != ".gif"]
+    return files if not others and all(map(_is_results, folders)) else others, folders
 
 
 def group(files: list[Path]) -> tuple[list[Found], list[Path]]:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import BubblevisError
-from .grey import luma
+from .grey import colour_numbers, luma
 from .limits import MAX_PIXELS, RESTORE, check_size, decoding, untested_layout
 from .rawfile import Layout
 from .series import RAWW, TIFF, kind_of
@@ -20,8 +20,8 @@ from .source import Source
 class ImageSequence(Source):
     """Its frames' type is ``dtype``, which may be any. Only .raww files need the ``layout``."""
 
-    def __init__(self, files: Sequence[Path], layout: Layout | None) -> None:
-        self._files, self._layout = files, layout
+    def __init__(self, files: Sequence[Path], layout: Layout | None, numbers: bool) -> None:
+        self._files, self._layout, self._numbers = files, layout, numbers
         first, bits = self._decode(files[0])
         super().__init__(len(files), first.shape[1], first.shape[0], bits)
         self.dtype = first.dtype
@@ -32,9 +32,13 @@ class ImageSequence(Source):
         if kind_of(path) == TIFF:
             from .tiff import read_tiff
 
-            return read_tiff(path)
+            return read_tiff(path, self._numbers)
         with decoding(path, "the image"):
-            frame = _raww(path, self._layout) if kind_of(path) == RAWW else _picture(path)
+            frame = (
+                _raww(path, self._layout)
+                if kind_of(path) == RAWW
+                else _picture(path, self._numbers)
+            )
         return frame, 8 * frame.itemsize
 
     def read(self, index: int) -> NDArray[Any]:
@@ -57,9 +61,10 @@ def _raww(path: Path, layout: Layout | None) -> NDArray[Any]:
     return words.decode(np.fromfile(path, np.uint8))
 
 
-def _picture(path: Path) -> NDArray[Any]:
+def _picture(path: Path, numbers: bool) -> NDArray[Any]:
     from PIL import Image
 
+    flatten = colour_numbers if numbers else luma
     try:
         opened = Image.open(path, formats=("PNG", "BMP", "JPEG", "PPM"))
     except Image.DecompressionBombError:
@@ -72,7 +77,8 @@ def _picture(path: Path) -> NDArray[Any]:
             # Pillow would cut 16-bit colour down to 8.
             from imagecodecs import png_decode
 
-            return luma(png_decode(path.read_bytes()))
+            return flatten(png_decode(path.read_bytes()))
         if image.mode.startswith("I"):
             return np.array(image).astype(np.uint16, copy=False)
-        return luma(np.array(image if image.mode == "L" else image.convert("RGBA")))
+        plain = image.mode == "L" or (numbers and image.mode == "P")
+        return flatten(np.array(image if plain else image.convert("RGBA")))

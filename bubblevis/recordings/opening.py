@@ -36,6 +36,7 @@ from .tiff_chain import is_stack
 
 #: A number this large in a frame's name is a time, and no counter.
 _STAMP = 10**7
+_WINDOWS = ("thumbs.db", "desktop.ini")
 
 
 def open_recording(path: str | os.PathLike[str], *, fps: float | None = None) -> Recording:
@@ -122,7 +123,8 @@ def _in_folder(folder: Path) -> tuple[Found, list[str]]:
     if paths:
         return _in_folder(paths[0]) if paths[0].is_dir() else (_of_file(paths[0]), [])
     if not stills:
-        kinds = Counter(file.suffix.lower() for file in folder.iterdir() if file.is_file())
+        files = (file for file in folder.iterdir() if file.is_file() and file.name[0] != ".")
+        kinds = Counter(file.suffix.lower() for file in files if file.name.lower() not in _WINDOWS)
         for kind, _ in kinds.most_common(1):
             raise BubblevisError(
                 f"{folder} holds no recording: its {kind} files are of a kind that is not read. "
@@ -157,6 +159,7 @@ def _open_headerless(path: Path, files: Sequence[Path], fps: float | None) -> Re
     source = open_pixels(files)
     source.close()
     tags, stacked = read_tags(files[0]), source.frames > len(files)
+    source.orientation = tags.orientation
     source.warnings += notes + tags.warnings(files[0].name, fps)
     if stacked and (next_part := _next_part(path, files)):
         source.warnings.append(

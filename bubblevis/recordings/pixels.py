@@ -21,8 +21,13 @@ from .source import Source
 from .tiff_chain import is_stack
 
 
-def open_pixels(files: Sequence[Path], layout: Layout | None = None) -> Source:
-    """Open a video, TIFF stacks or images. Each decoder is imported only if it is needed."""
+def open_pixels(
+    files: Sequence[Path], layout: Layout | None = None, *, numbers: bool = False
+) -> Source:
+    """Open a video, TIFF stacks or images. Each decoder is imported only if it is needed.
+
+    With ``numbers``, stacks and images give the values that they store, in place of their grey.
+    """
     first = files[0]
     if kind_of(first) == VIDEO:
         from .video import Video
@@ -31,11 +36,11 @@ def open_pixels(files: Sequence[Path], layout: Layout | None = None) -> Source:
     if kind_of(first) == TIFF and is_stack(first):
         from .tiff import TiffStack
 
-        stacks = [TiffStack(file) for file in files]
+        stacks = [TiffStack(file, numbers) for file in files]
         joined = stacks[0] if len(files) == 1 else _Joined(files, stacks)
-        return as_integers(joined, stacks[0].dtype, first.name)
-    images = ImageSequence(files, layout)
-    return as_integers(images, images.dtype, first.name)
+        return joined if numbers else as_integers(joined, stacks[0].dtype, first.name)
+    images = ImageSequence(files, layout, numbers)
+    return images if numbers else as_integers(images, images.dtype, first.name)
 
 
 class _Joined(Source):

@@ -8,7 +8,7 @@ import operator
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self, SupportsIndex
+from typing import Any, Literal, Self, SupportsIndex
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
@@ -20,6 +20,9 @@ from .limits import MAX_RATE
 from .packing import Packing
 from .rawfile import RawFile
 from .source import Filming, Source
+from .tags import TURNS, turn
+
+Orientation = Literal["shown", "stored"]
 
 
 class Recording:
@@ -27,7 +30,8 @@ class Recording:
 
     ``recording[i]`` is a new uint8 or uint16 array of shape (height, width). Slices, lists and
     ``numpy.asarray`` work as on an array, and read only the frames that they name. Several threads
-    may read at once. A ``with`` block closes the files at its end.
+    may read at once. A ``with`` block closes the files at its end. Frames are turned as the file's
+    orientation tag tells a viewer to.
 
     Attributes
     ----------
@@ -70,7 +74,8 @@ class Recording:
     ) -> None:
         self.path, self.files, self.format = path, tuple(files), format
         self._source, self._filming, self._first = source, filming, 0
-        self.frames, self.width, self.height = source.frames, source.width, source.height
+        self.frames = source.frames
+        self._orient(source.orientation)
         self.bit_depth, self.warnings = source.bit_depth, source.warnings
         self.px_per_mm, self.exposure_s = filming.px_per_mm, filming.exposure_s
         self.clock = filming.clock
@@ -81,6 +86,10 @@ class Recording:
                 f"{path.name} gives {stated:g} stored frames a second; {fps:g} is used, as asked."
             )
         self.start_time_s = filming.start_frame / (self.fps * filming.stride) if self.fps else 0.0
+
+    def _orient(self, orientation: int) -> None:
+        self._orientation, size = orientation, (self._source.width, self._source.height)
+        self.width, self.height = size[::-1] if TURNS[orientation][0] else size
 
     @classmethod
     def from_array(cls, array: ArrayLike, *, fps: float | None = None) -> Self:
@@ -111,17 +120,7 @@ class Recording:
         <Recording array: 50 frames of 64 x 48, 8 bit, 1000 frames/s>
         """
         check_fps("The array", fps)
-        frames = np.asarray(array)
-        # No recording is 3 or 4 pixels wide, so such a last axis holds one picture's colours.
-        coloured = frames.ndim == 3 and frames.shape[2] in (3, 4) and min(frames.shape[:2]) > 4
-        frames = frames[None] if frames.ndim == 2 or coloured else frames
-        shaped = frames.ndim == 3 or (frames.ndim == 4 and frames.shape[3] <= 4)
-        if not shaped or not frames.size or frames.dtype.kind not in "buif":
-            raise BubblevisError(
-                f"The array is {frames.dtype} of shape {frames.shape}. "
-                "Give numbers of shape (frames, height, width)."
-            )
-        source = _Array(frames)
+        source = array_source(array)
         grey = as_integers(source, source.read(0).dtype, "The array")
         return cls(Path("array"), (), "array", grey, Filming(), fps)
 
@@ -223,6 +222,7 @@ class Recording:
             "start_frame": self._filming.start_frame,
             "stride": self._filming.stride,
             **self._filming.extras,
+            **({"orientation": orientation_of(self)} if orientation_of(self) else {}),
             "file_count": len(self.files),
             "warnings": list(self.warnings),
         }
@@ -252,7 +252,7 @@ class Recording:
         frame = self._source.read(self._position(index))
         if self._source.shift:
             frame >>= self._source.shift
-        return frame
+        return frame if self._orientation == 1 else turn(frame, self._orientation)
 
     def __iter__(self) -> Iterator[NDArray[Any]]:
         self.require_pixels()
@@ -277,12 +277,43 @@ def part_of(recording: Recording, frames: range) -> Recording:
     return part
 
 
+def orientation_of(recording: Recording) -> Orientation | None:
+    """Say how the frames are given, or None if no tag turns them."""
+    if recording._source.orientation == 1:
+        return None
+    return "stored" if recording._orientation == 1 else "shown"
+
+
+def oriented(recording: Recording, orientation: str | None) -> Recording:
+    """Return the frames as their tag turns them if ``"shown"``, and otherwise as stored."""
+    if orientation_of(recording) in (None, orientation):
+        return recording
+    other = copy.copy(recording)
+    other._orient(recording._source.orientation if orientation == "shown" else 1)
+    return other
+
+
 def check_fps(name: Path | str, fps: float | None) -> None:
     """Refuse a frame rate, given by the user, that cannot be one."""
     if fps is not None and not 1 / MAX_RATE <= fps <= MAX_RATE:
         raise BubblevisError(
             f"{name}: the frame rate cannot be {fps:g}. Give --fps as frames a second, above 0."
         )
+
+
+def array_source(array: ArrayLike) -> Source:
+    """Return an array's frames in its own type of number. `Recording.from_array` has the shapes."""
+    frames = np.asarray(array)
+    # No recording is 3 or 4 pixels wide, so such a last axis holds one picture's colours.
+    coloured = frames.ndim == 3 and frames.shape[2] in (3, 4) and min(frames.shape[:2]) > 4
+    frames = frames[None] if frames.ndim == 2 or coloured else frames
+    shaped = frames.ndim == 3 or (frames.ndim == 4 and frames.shape[3] <= 4)
+    if not shaped or not frames.size or frames.dtype.kind not in "buif":
+        raise BubblevisError(
+            f"The array is {frames.dtype} of shape {frames.shape}. "
+            "Give numbers of shape (frames, height, width)."
+        )
+    return _Array(frames)
 
 
 class _Array(Source):

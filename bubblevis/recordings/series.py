@@ -18,7 +18,7 @@ KINDS = {
     ".raww": RAWW,
     **dict.fromkeys((".tif", ".tiff"), TIFF),
     **dict.fromkeys((".png", ".bmp", ".jpg", ".jpeg", ".pgm", ".ppm"), IMAGE),
-    **dict.fromkeys((".avi", ".mp4", ".mov", ".m4v", ".mkv", ".wmv"), VIDEO),
+    **dict.fromkeys((".avi", ".mp4", ".mov", ".m4v", ".mkv", ".webm", ".wmv", ".gif"), VIDEO),
     ".cine": CINE,
 }
 _DIGITS = re.compile(r"([0-9]+)")

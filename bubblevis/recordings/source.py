@@ -21,6 +21,8 @@ class Source(ABC):
         self.warnings: list[str] = []
         #: Bits by which ``read`` is above the sensor's values.
         self.shift = 0
+        #: EXIF's code for how a viewer turns the frames. With 1 it does not.
+        self.orientation = 1
 
     @abstractmethod
     def read(self, index: int) -> NDArray[Any]:

@@ -8,8 +8,10 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._utils.units import conversion
 from ..errors import BubblevisError
@@ -17,7 +19,19 @@ from .limits import decoding
 from .series import IMAGE, TIFF, kind_of
 
 _ORIENTATION, _X_RESOLUTION, _Y_RESOLUTION = 274, 282, 283
-_TURNED = range(2, 9)
+#: For each of EXIF's codes: whether a viewer transposes, and then its steps down and across.
+TURNS = {
+    1: (False, 1, 1),
+    2: (False, 1, -1),
+    3: (False, -1, -1),
+    4: (False, -1, 1),
+    5: (True, 1, 1),
+    6: (True, 1, -1),
+    7: (True, -1, -1),
+    8: (True, -1, 1),
+}
+#: Describes label images that we made of frames as their tag turns them.
+OF_TURNED_FRAMES = "Labels of the frames as a viewer shows them."
 #: Pixels count as square up to this ratio, and steps of time as even up to this one.
 _SQUARE, _EVEN = 1.005, 1.5
 #: No camera has more colours than this, so more channels are frames under another name.
@@ -28,21 +42,21 @@ _MOST_CHANNELS = 4
 class Tags:
     """A stated rate or scale is often a default or a leftover, so it is offered and not used."""
 
-    turned: bool = False
     aspect: float = 1.0  # a pixel's width over its height
     times: list[float] = field(default_factory=list)
     fps: float | None = None
     px_per_mm: float | None = None
-    #: EXIF's code for how a viewer turns a picture, from 2 to 8. With any other it does not.
+    #: EXIF's code for how a viewer turns a picture, from 2 to 8. With 1 it does not.
     orientation: int = 1
+    description: str = ""
 
     def warnings(self, name: str, fps: float | None) -> list[str]:
         """``fps`` is the rate that the user gave."""
         found = []
-        if self.turned:
+        if self.orientation > 1:
             found.append(
-                "a viewer shows it flipped or turned; it is read as stored. Rows and columns in a "
-                "rig file are those of the stored frames"
+                "a viewer shows it flipped or turned, and so does bubblevis, unless a rig file, "
+                "masks or earlier results refer to the frames as stored"
             )
         if not 1 / _SQUARE < self.aspect < _SQUARE:
             found.append(
@@ -66,6 +80,12 @@ class Tags:
         return [f"{name}: {text}." for text in found]
 
 
+def turn(image: NDArray[Any], orientation: int) -> NDArray[Any]:
+    """Turn or mirror a stored picture as a viewer does."""
+    transposed, down, across = TURNS[orientation]
+    return np.ascontiguousarray((image.T if transposed else image)[::down, ::across])
+
+
 def read_tags(path: Path) -> Tags:
     """Return the tags of a TIFF's first page, or of an image."""
     with decoding(path, "its tags"):
@@ -79,7 +99,7 @@ def _of_image(path: Path) -> Tags:
         across, down = image.info.get("dpi") or image.info.get("aspect") or (0, 0)
         code = image.getexif().get(_ORIENTATION, 1)
     aspect = float(down / across) if across and down else 1.0
-    return Tags(code in _TURNED, aspect, orientation=code)
+    return Tags(aspect, orientation=int(code) if code in TURNS else 1)
 
 
 def _of_tiff(path: Path) -> Tags:
@@ -99,7 +119,7 @@ def _of_tiff(path: Path) -> Tags:
     times = [_size(each, "s", "s") for each in re.findall(r'\bDeltaT="([^"]*)"', text)]
     aspect = down / across if across and down else 1.0
     fps, px_per_mm = 1 / interval if interval else None, 1 / width if width else None
-    return Tags(code in _TURNED, aspect, times, fps, px_per_mm, code)
+    return Tags(aspect, times, fps, px_per_mm, int(code) if code in TURNS else 1, text)
 
 
 def _ratio(value: object) -> float:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from tifffile import PHOTOMETRIC, PLANARCONFIG, TiffFile, TiffPage
 
 from ..errors import BubblevisError
-from .grey import look_up, luma
+from .grey import colour_numbers, look_up, luma
 from .handles import Handles
 from .limits import MAX_FRAMES, MAX_PIXELS, RESTORE, check_count, check_size, decoding, reading
 from .source import Source
@@ -25,13 +25,13 @@ logging.getLogger("tifffile").addHandler(logging.NullHandler())
 _COLOURS = (PHOTOMETRIC.RGB, PHOTOMETRIC.YCBCR, PHOTOMETRIC.PALETTE)
 
 
-def read_tiff(path: Path) -> tuple[NDArray[Any], int]:
-    """Return the grey picture of a one-page TIFF, and its bits."""
+def read_tiff(path: Path, numbers: bool) -> tuple[NDArray[Any], int]:
+    """Return the grey picture of a one-page TIFF or its stored ``numbers``, and its bits."""
     with decoding(path, "the image"), TiffFile(path) as tiff:
         page = tiff.pages.first
         if page.is_reduced:
             page = next((one.aspage() for one in tiff.pages if not one.aspage().is_reduced), page)
-        return _picture(path, page), _bits(page)
+        return _picture(path, page, numbers), _bits(page)
 
 
 def _bits(page: TiffPage) -> int:
@@ -44,20 +44,22 @@ def _is_whole(page: TiffPage) -> bool:
     return bool(ends) and max(ends) <= page.parent.filehandle.size
 
 
-def _picture(path: Path, page: TiffPage) -> NDArray[Any]:
+def _picture(path: Path, page: TiffPage, numbers: bool) -> NDArray[Any]:
     check_size(path, page.imagewidth, page.imagelength)
     known = page.photometric in (PHOTOMETRIC.MINISBLACK, PHOTOMETRIC.MINISWHITE, *_COLOURS)
-    numbers = page.dtype is not None and page.dtype.kind in "buif"
-    if not (known and numbers) or page.samplesperpixel > 4 or page.imagedepth > 1:
+    numeric = page.dtype is not None and page.dtype.kind in "buif"
+    if not (known and numeric) or page.samplesperpixel > 4 or page.imagedepth > 1:
         raise BubblevisError(f"{path} is neither grey nor RGB. Export it as grey TIFF.")
     if not _is_whole(page) or page.tilewidth * page.tilelength > MAX_PIXELS:
         raise BubblevisError(f"{path}: page {page.index} is cut short or damaged. {RESTORE}")
     planes = page.asarray(squeeze=False, maxworkers=1)[:, 0]
     picture = planes[0] if len(planes) == 1 else np.moveaxis(planes[..., 0], 0, -1)
-    return _grey(page, picture)
+    return _grey(page, picture, numbers)
 
 
-def _grey(page: TiffPage, picture: NDArray[Any]) -> NDArray[Any]:
+def _grey(page: TiffPage, picture: NDArray[Any], numbers: bool) -> NDArray[Any]:
+    if numbers:
+        return colour_numbers(picture)
     if page.photometric == PHOTOMETRIC.PALETTE and page.colormap is not None:
         colours = page.colormap >> 8 if page.colormap.max() > 255 else page.colormap
         return look_up(colours.T.astype(np.uint8), picture[..., 0])
@@ -73,8 +75,8 @@ def _grey(page: TiffPage, picture: NDArray[Any]) -> NDArray[Any]:
 class TiffStack(Source):
     """The pages of one file. Their type is ``dtype``, which may be any."""
 
-    def __init__(self, path: Path) -> None:
-        self._path = path
+    def __init__(self, path: Path, numbers: bool) -> None:
+        self._path, self._numbers = path, numbers
         with reading(path), path.open("rb") as file:
             chain = list(islice(page_offsets(path, file), MAX_FRAMES + 1))
         self._offsets = [offset for offset in chain if offset is not None]
@@ -82,7 +84,7 @@ class TiffStack(Source):
         self._files = Handles(lambda: TiffFile(path))
         with decoding(path, "the first page"), self._files.lend() as tiff:
             first = self._page(tiff, 0)
-            self.dtype = _picture(path, first).dtype
+            self.dtype = _picture(path, first, numbers).dtype
             check_axes(path, first.description, first.samplesperpixel)
             declared = declared_frames(first.description)
             # Past 4 GB ImageJ describes only the first page, and the other frames follow it. It
@@ -138,8 +140,8 @@ class TiffStack(Source):
                 tiff.filehandle.seek(page.dataoffsets[0] + index * page.nbytes)
                 stored = np.dtype(page.dtype).newbyteorder("<" if tiff.byteorder == "<" else ">")
                 values = tiff.filehandle.read_array(stored, page.size)
-                return _grey(page, values.reshape(self.height, self.width, -1))
-            frame = _picture(self._path, self._page(tiff, index))
+                return _grey(page, values.reshape(self.height, self.width, -1), self._numbers)
+            frame = _picture(self._path, self._page(tiff, index), self._numbers)
         return self.checked(f"{self._path}: frame {index}", frame, self.dtype)
 
     def close(self) -> None:

@@ -6,7 +6,7 @@ import re
 import threading
 from bisect import bisect_right
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -16,15 +16,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import BubblevisError
+from .compression import is_heavy
 from .grey import look_up, luma
 from .handles import Handles
 from .limits import MAX_PIXELS, RESTORE, check_count, check_size, decoding
 from .recording import Recording
 from .source import Filming, Source
-from .tags import Tags
+from .tags import TURNS, Tags
 
 # FFmpeg goes by content, and some formats are playlists that would open other files or addresses.
-_OPTIONS = {"format_whitelist": "avi,mov,matroska,asf", "max_pixels": str(MAX_PIXELS)}
+_OPTIONS = {"format_whitelist": "avi,mov,matroska,asf,gif", "max_pixels": str(MAX_PIXELS)}
 #: Before release 19, PyAV refuses a file whose tags are not UTF-8, unless it is told otherwise.
 _LENIENT: dict[str, Any] = (
     {"metadata_errors": "replace"} if int(av.__version__.split(".")[0]) < 19 else {}
@@ -56,11 +57,14 @@ def _capture_rate(tags: dict[str, str]) -> float | None:
     return None
 
 
-def _is_turned(frame: av.VideoFrame) -> bool:
-    """Its display matrix turns or flips it unless it only stretches."""
-    matrix = frame.side_data.get("DISPLAYMATRIX")
-    numbers = np.frombuffer(bytes(matrix), np.int32) if matrix is not None else (1,) * 9
-    return bool(min(numbers[0], numbers[4]) <= 0)
+def _orientation(frame: av.VideoFrame) -> int:
+    """The display matrix takes (x, y) to (a x + c y, b x + d y). Any stretch is left out."""
+    if (matrix := frame.side_data.get("DISPLAYMATRIX")) is None:
+        return 1
+    a, b, _, c, d = np.frombuffer(bytes(matrix), np.int32)[:5].tolist()
+    transposed = abs(b) > abs(a)
+    steps = (-1 if each < 0 else 1 for each in ((b, c) if transposed else (d, a)))
+    return {turn: code for code, turn in TURNS.items()}[transposed, next(steps), next(steps)]
 
 
 class _Decoder:
@@ -117,15 +121,23 @@ class Video(Source):
             self._keys = sorted({0, *(self._indices[key] for key in keys if key in self._indices)})
         with decoding(path, "the video"), closing(_Decoder(path)) as decoder:
             first = self._seek(decoder, 0)
-            self.tags.turned, self.tags.times = _is_turned(first), [*map(float, stamps)]
+            self.tags.orientation, self.tags.times = _orientation(first), [*map(float, stamps)]
             depth = max(component.bits for component in first.format.components)
             self._deep, self._dtype = depth > 8, np.dtype(np.uint16 if depth > 8 else np.uint8)
         super().__init__(len(stamps), first.width, first.height, 16 if self._deep else 8)
+        self.orientation = self.tags.orientation
         if len(stamps) + hidden < declared:
             self.warnings.append(
                 f"{path.name} is cut short or has dropped frames: {len(stamps)} of {declared} "
                 "are there."
             )
+        # Damage is reported when its frame is read.
+        with suppress(av.FFmpegError), closing(_Decoder(path)) as decoder:
+            if is_heavy(decoder.container, stamps[self._keys[len(self._keys) // 2]]):
+                self.warnings.append(
+                    f"{path.name} is heavily compressed, which hides small bubbles and can shorten "
+                    "growth times by a quarter. Export the camera's file again, at a high quality."
+                )
         self.warnings += replace(self.tags, fps=None).warnings(path.name, None)
 
     def _survey(self, decoder: _Decoder) -> tuple[list[int], list[int], int]:

@@ -53,10 +53,16 @@ def identify(path: Path, files: Sequence[Path] = (), *, whole: bool = False) -> 
 def identify_recording(recording: Recording, *, whole: bool = False) -> dict[str, Any]:
     """Describe a recording by its files or, if it is an array, by its frames.
 
-    Footage is sampled. Masks need ``whole``, as people mend them a frame at a time.
+    Footage is sampled. Masks need ``whole``, as people mend them a frame at a time. Turned frames
+    have a hash of their own, so that nothing drawn on the stored ones is ever applied to them.
     """
+    from ..recordings.recording import orientation_of
+
     if recording.files:
-        return identify(recording.path, recording.files, whole=whole)
+        identity = identify(recording.path, recording.files, whole=whole)
+        if orientation_of(recording) == "shown":
+            identity["hash"] = hashlib.sha256(f"{identity['hash']} shown".encode()).hexdigest()
+        return identity
     digest = hashlib.sha256(repr((len(recording), recording.height, recording.width)).encode())
     frames = range(len(recording))
     for frame in frames if whole else _spread(frames, _BLOCKS):
@@ -103,6 +109,13 @@ def places(folder: Path | None, identity: Mapping[str, Any]) -> list[Path]:
     return [path for path in dict.fromkeys(found) if os.path.exists(path)]  # noqa: PTH110 (never raises)
 
 
+def as_analysed(recording: Recording, summary: Mapping[str, Any]) -> Recording:
+    """Return a recording turned as it was for a summary. Earlier releases turned none."""
+    from ..recordings.recording import oriented
+
+    return oriented(recording, summary["recording"].get("orientation"))
+
+
 def locate(summary: Mapping[str, Any], folder: Path | None, path: Path | None) -> Recording:
     """Open the recording that gave a summary: at ``path``, or wherever it can be found."""
     from ..recordings import open_recording
@@ -114,6 +127,7 @@ def locate(summary: Mapping[str, Any], folder: Path | None, path: Path | None) -
                 recording = opened.enter_context(
                     open_recording(place, fps=summary["settings"]["fps"])
                 )
+                recording = as_analysed(recording, summary)
                 recording.require_pixels()
             except BubblevisError:
                 if path is not None:

@@ -22,7 +22,7 @@ from ..plotting.of_bubbles import recording_shelf
 from ..plotting.request import Shelf
 from .bubble import Bubble
 from .heat import Heat
-from .inputs import locate
+from .inputs import as_analysed, locate
 
 if TYPE_CHECKING:
     import numpy as np
@@ -156,7 +156,7 @@ class Results:
             if recording is None or isinstance(recording, str | os.PathLike):
                 return locate(self.summary, self.folder, Path(recording) if recording else None)
             if isinstance(recording, Recording):
-                return recording
+                return as_analysed(recording, self.summary)
             return Recording.from_array(recording)
 
         return Bubble(number, self.observation, self.summary["settings"], opened)

@@ -28,7 +28,7 @@ from ..imaging.frames import Progress
 from ..results.folder import OWN_SETTINGS
 from ..results.summary import find_summary
 from . import memory
-from .project import Project, open_run
+from .project import ORIENTATION, Project, open_run
 
 #: These belong to one recording, and are never passed on to others.
 _PERSONAL = (*INPUTS, "camera.first_frame", "camera.last_frame", "sync.offset_s", "vision.verdict")
@@ -41,7 +41,10 @@ def analyse(project: Project, settings: Settings, out: Path, progress: Progress)
     if out.absolute() == project.folder and campaign_of(out) not in (None, out.absolute()):
         with turn(out):
             run()
-            add_own(out, differences(settings, project.analysed))
+            changes = differences(settings, project.analysed)
+            # Whatever was drawn lies on the frames as the window turned them.
+            turned = {ORIENTATION: settings[ORIENTATION]} if settings[ORIENTATION] else {}
+            add_own(out, changes and changes | turned)
     else:
         run()
     project.keep_draft(project.analysed, project.folder)
@@ -58,7 +61,7 @@ def would_replace(project: Project, settings: Settings, out: Path) -> str:
         return f"{out} holds the results of another recording, {summary['recording']['name']}."
     saved = settings_of(Rig.model_validate(summary["settings"]["rig"]))
     lost = differences(saved, settings).keys() & differences(saved, settings_of(Rig())).keys()
-    lost -= {"camera.fps"}
+    lost -= {"camera.fps", ORIENTATION}
     return f"The results in {out} have another {', '.join(sorted(lost))}." if lost else ""
 
 

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from .._utils.saving import replacing_file
 from ..errors import BubblevisError
 from ..labels.classes import BUBBLE, COMPLETE, PROPOSED
-from ..labels.labelme import NOTES, polygon_of
+from ..labels.labelme import NOTES, ON_CANVAS, TO_CANVAS, read_shapes
 from ..labels.picture import Polygon
 
 Polygons = tuple[Polygon, ...]
@@ -90,7 +90,7 @@ class LabelFolder:
             "imageData": None,
             "imageHeight": picture.shape[0],
             "imageWidth": picture.shape[1],
-            NOTES: notes | {"background": _BACKGROUND},
+            NOTES: notes | ON_CANVAS | {"background": _BACKGROUND},
         }
         with replacing_file(
             path, "the edit was not made. Make room, or give another folder"
@@ -121,31 +121,23 @@ class LabelFolder:
                 content[NOTES]["recording"] == self._recording,
                 int(content[NOTES]["frame"]),
             )
-            shapes = [
-                (e["label"], polygon_of(e, e["label"] != COMPLETE, str(path)))
-                for e in content["shapes"]
-            ]
+            names = {shape["label"] for shape in content["shapes"]}
+            found = read_shapes(path, content, {name: name for name in names}, lambda _: None)
         except (KeyError, TypeError, ValueError) as error:
             raise BubblevisError(f"{path} is damaged: repair it, or move it away.") from error
         if not ours:
             raise BubblevisError(
                 f"{path} is of another recording: give this one a folder of its own."
             )
-        if others := {label for label, _ in shapes} - {PROPOSED, BUBBLE, COMPLETE}:
+        if others := names - {PROPOSED, BUBBLE, COMPLETE}:
             raise BubblevisError(
                 f"{path} has shapes named {min(others)!r}: continue with it in labelme."
             )
-        return FrameLabels(
-            frame,
-            *(
-                tuple(p for name, p in shapes if name == label)
-                for label in (PROPOSED, BUBBLE, COMPLETE)
-            ),
-        )
+        return FrameLabels(frame, *(tuple(found[name]) for name in (PROPOSED, BUBBLE, COMPLETE)))
 
 
 def _shape(label: str, polygon: Polygon) -> dict[str, Any]:
-    points = polygon.round(2).tolist()
+    points = (polygon + TO_CANVAS).round(2).tolist()
     return {
         "label": label,
         "points": points,

@@ -29,6 +29,8 @@ contributions:
         - "*.m4v"
         - "*.mkv"
         - "*.wmv"
+        - "*.webm"
+        - "*.gif"
         - "*summary.json"
   widgets:
     - command: bubblevis.workbench

@@ -15,6 +15,7 @@ from ..config import Rig
 from ..imaging.frames import Frames
 from ..imaging.settings import MIN_DIAMETER, VisionSettings
 from ..recordings import Recording, open_recording
+from ..recordings.recording import oriented
 
 Outline = NDArray[np.floating[Any]]
 Outliner = Callable[[int], list[Outline]]
@@ -34,6 +35,7 @@ class Preview:
             with ExitStack() as opened:
                 path = rig.camera.background
                 empty = None if path is None else opened.enter_context(open_recording(path))
+                empty = None if empty is None else oriented(empty, rig.camera.orientation)
                 start, settings = _bubbles, rig.vision_settings()
                 if rig.camera.view == "bottom":
                     start = _from_below

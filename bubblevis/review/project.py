@@ -9,6 +9,7 @@ from pathlib import Path
 
 from .._utils.paths import PathLike
 from ..analysis.inputs import find_recording, with_camera
+from ..analysis.orientation import hashes, orient, stated_orientation, with_orientation
 from ..campaign.own_settings import (
     LOG,
     MASKS,
@@ -24,6 +25,7 @@ from ..campaign.runs import Run
 from ..config import Rig, load_rig
 from ..errors import BubblevisError
 from ..recordings import Recording, open_recording
+from ..recordings.recording import orientation_of
 from ..results import Results, read_results
 from ..results.inputs import identify_recording, places
 from ..results.store import FILES
@@ -32,6 +34,7 @@ from . import memory
 
 #: In a results folder: where the user last said that the recording is.
 _LOCATION = "recording-location.txt"
+ORIENTATION = "camera.orientation"
 _RESTORED = "Your last changes to the set-up are kept, and have not been analysed yet."
 
 
@@ -81,6 +84,23 @@ class Project:
         assert self.displaced
         keys = ", ".join(differences(settings_of(self.displaced), settings_of(self.rig)))
         return f"{self.name} has been set up before. Use the rig file instead? It changes {keys}."
+
+    def fitted(self, rig: Rig) -> Rig:
+        """Return a rig that says how the frames on show are turned, unless it means others."""
+        if (shown := self.orientation) and stated_orientation(rig) not in (None, shown):
+            raise BubblevisError(
+                f"A tag turns {self.name}. The window has its frames as {shown}, but the rig "
+                f"file is for them as {stated_orientation(rig)}: give it to bubblevis analyze "
+                "with a new --out, and open those results."
+            )
+        return with_orientation(rig, shown)
+
+    @property
+    def orientation(self) -> str | None:
+        """How the frames on show are turned, or None if no tag turns them."""
+        if self.recording is not None:
+            return orientation_of(self.recording)
+        return self.results.summary["recording"].get("orientation") if self.results else None
 
     def keep_draft(self, settings: Settings, out: Path) -> None:
         """Save a set-up for the next time, unless it is the one that was analysed."""
@@ -165,9 +185,10 @@ def open_project(
     elif is_results(path):
         project = _open_results(path, recording)
     else:
-        project = _open_recording(path, with_camera(given or Rig(), fps=fps).camera.fps)
+        project = _open_recording(path, with_camera(given or Rig(), fps=fps))
     project.campaign = (out, listing) if out else None
     if given:
+        given = project.fitted(given)
         drawn = differences(settings_of(project.rig), settings_of(Rig()))
         lost = drawn.keys() & differences(settings_of(given), settings_of(project.rig))
         project.rig, project.displaced = given, project.rig if lost else None
@@ -184,11 +205,11 @@ def open_run(out: Path, run: Run) -> Project:
         project = _open_results(out / run.folder, None)
     elif "recording" in run.inputs:
         rig = Rigs().settle(run.inputs.get("rig"), run.changes)[0]
-        project = Project(
-            rig, _with_pixels(run.inputs["recording"], rig.camera.fps), home=out / run.folder
-        )
+        filmed, home = _with_pixels(run.inputs["recording"], rig.camera.fps), out / run.folder
+        project = Project(rig, filmed, home=home)
         project.analysed = settings_of(rig, run.inputs.get("log"), run.inputs.get("masks"))
-        project.analysed |= read_own(out / run.folder)
+        project.analysed |= read_own(home)
+        _turn(project, with_settings(Rig(), project.analysed, home))
         _restore(project)
     else:
         raise BubblevisError(f"{run.name} has no results. {run.problem}")
@@ -207,17 +228,27 @@ def _first_to_open(out: Path, listing: list[Listed]) -> Project:
     raise BubblevisError(f"No recording of {out} can be opened. {faults[0]}")
 
 
-def _open_recording(path: Path, fps: float | None) -> Project:
-    filmed = _with_pixels(path, fps)
-    project = Project(Rig(), filmed, warnings=list(filmed.warnings))
+def _open_recording(path: Path, rig: Rig) -> Project:
+    filmed = _with_pixels(path, rig.camera.fps)
+    project, known = Project(Rig(), filmed, warnings=list(filmed.warnings)), hashes(filmed)
     last = memory.recall("results", filmed.path).get("folder")
     for folder in (*([Path(last)] if last else ()), project.folder):
         inputs = (find_summary(folder) or {}).get("inputs", {})
-        if inputs.get("recording", {}).get("hash") == project.hash:
+        if inputs.get("recording", {}).get("hash") in known:
             filmed.close()
             return _open_results(folder, None, filmed.path)
+    _turn(project, rig)
     _restore(project)
     return project
+
+
+def _turn(project: Project, rig: Rig) -> None:
+    """Turn a recording that has no results as an analysis would, or as its draft was drawn."""
+    filmed, draft = project.pixels(), memory.recall("draft", project.folder)
+    if not stated_orientation(rig):
+        rig = with_orientation(rig, hashes(filmed).get(draft.get("hash", "")))
+    project.recording, _, warnings = orient(filmed, rig, project.folder)
+    project.warnings += warnings
 
 
 def _open_results(path: Path, moved: PathLike | None, known: Path | None = None) -> Project:
@@ -242,6 +273,7 @@ def _open_results(path: Path, moved: PathLike | None, known: Path | None = None)
 
 def _restore(project: Project) -> None:
     """Start from the set-up that was analysed, with whatever has been changed in it since."""
+    project.analysed[ORIENTATION] = project.orientation or project.analysed[ORIENTATION]
     settings, draft = project.analysed, memory.recall("draft", project.folder)
     project.rig = with_settings(Rig(), settings, project.folder)
     if draft.get("hash") == project.hash:

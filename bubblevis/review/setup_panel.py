@@ -280,7 +280,7 @@ class SetupPanel(QWidget):
     def change(self, change: Callable[[Rig], Rig]) -> None:
         """Change the rig, if that gives a good one, and save the set-up."""
         with self._notice.catching():
-            before, self.rig = self.rig, change(self.rig)
+            before, self.rig = self.rig, self._project.fitted(change(self.rig))
             if warnings := [each for each in self.rig.warnings if each not in before.warnings]:
                 self._notice.say(" ".join(warnings))
             self._project.keep_draft(self._settings(), self.setting()[1])

@@ -14,6 +14,7 @@ from bubblevis.errors import BubblevisError
 from bubblevis.imaging.frames import Frames, Upright
 from bubblevis.imaging.pixels import as_pixels
 from bubblevis.imaging.streaming import in_runs
+from bubblevis.recordings.label_images import as_labels
 from bubblevis.segmentation.backlit.segmenter import Tracer
 from bubblevis.segmentation.backlit.whole import split
 from bubblevis.segmentation.outlines import MAX_OUTLINES, FrameOutlines, Outlines, Segmentation
@@ -56,14 +57,7 @@ def whole_numbers(mask: Frame, shape: tuple[int, ...]) -> Frame:
         raise BubblevisError(
             "A mask is {} pixels and the recording {}: give masks of its size.".format(*sizes)
         )
-    if mask.dtype.kind in "bu":
-        return mask
-    if mask.dtype.kind not in "if" or not ((mask >= 0) & (mask % 1 == 0)).all():
-        raise BubblevisError(
-            "A mask holds values that are not whole numbers from 0 up: give 0 for no bubble, "
-            "and threshold probabilities first."
-        )
-    return mask.astype(np.int64)
+    return as_labels(mask, "A mask")
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from PIL import Image, ImageOps
 from bubblevis import BubblevisError
 from bubblevis.labels.picture import labels_hash
 from bubblevis.labels.reading import read_labels
+from bubblevis.review.frame_labels import LabelFolder
 
 DISCS = [(30, 40, 12), (70, 40, 9), (100, 20, 15)]
 Y, X = np.indices((70, 130))
@@ -27,7 +28,8 @@ def save(path, image):
 
 
 def shape(kind, points, label="bubble"):
-    return {"label": label, "shape_type": kind, "points": np.asarray(points).tolist()}
+    """On labelme's canvas, the centre of the first pixel is at 0.5."""
+    return {"label": label, "shape_type": kind, "points": np.add(points, 0.5).tolist()}
 
 
 def labelme(folder, shapes, name="klatka 一", **more):
@@ -80,11 +82,59 @@ def assert_the_discs(source, warn=pytest.fail):
         [shape("polygon", ring) for ring in RINGS],
         [shape("circle", [(x, y), (x, y - r)], "1") for x, y, r in DISCS],
         [shape("rectangle", [(x + r, y - r), (x - r, y + r)], "attached") for x, y, r in DISCS],
+        [
+            shape("oriented_rectangle", 2**0.5 * (e[3::10] - d[:2]) + d[:2])
+            for e, d in zip(RINGS, DISCS, strict=True)
+        ],
+        [
+            shape("polygon", half) | {"group_id": group}
+            for group, ring in enumerate(RINGS)
+            for half in (ring[1:20], ring[21:])
+        ],
     ],
 )
 def test_labelme(tmp_path, shapes):
     assert assert_the_discs(labelme(tmp_path, shapes)).complete is None
     assert_the_discs(tmp_path)
+
+
+def test_a_group_of_whole_bubbles_is_not_one(tmp_path):
+    shapes, warnings = [shape("polygon", ring) | {"group_id": 1} for ring in RINGS[::2]], []
+    (picture,) = read_labels([labelme(tmp_path, shapes)], warnings.append)
+    assert len(picture.outlines) == 2
+    assert ["group 1 is too scattered" in text for text in warnings] == [True]
+
+
+def test_an_oriented_rectangle_stands_for_the_ellipse_along_it(tmp_path):
+    corners = [(40, 10), (80, 40), (74, 48), (34, 18)]
+    (picture,) = read_labels(
+        [labelme(tmp_path, [shape("oriented_rectangle", corners)])], pytest.fail
+    )
+    centre, axes, _ = cv2.fitEllipse(picture.outlines[0].astype(np.float32))
+    assert (*centre, *axes) == pytest.approx((57, 29, 10, 50), abs=0.01)
+
+
+def test_labels_of_earlier_releases_keep_their_place_and_new_ones_suit_labelme(tmp_path):
+    ours = [shape("polygon", ring) | {"points": ring.round(2).tolist()} for ring in RINGS[:2]]
+    notes = {"recording": "abc", "frame": 7, "up": "top"}
+    file = labelme(tmp_path, [*ours, shape("polygon", RINGS[2])], "frame-000007", bubblevis=notes)
+    assert_the_discs(file)
+    folder = LabelFolder(tmp_path, "abc")
+    folder.save(folder.saved[7], IMAGE, IMAGE, "top")
+    assert_the_discs(file)
+    saved = json.loads(file.read_bytes())["shapes"]
+    assert np.array([e["points"] for e in saved]) == pytest.approx(np.add(RINGS, 0.5), abs=0.011)
+    again = LabelFolder(tmp_path, "abc").saved[7].bubbles
+    assert np.array(again) == pytest.approx(np.array(RINGS), abs=0.011)
+
+
+@pytest.mark.parametrize("within", ["", "taught"])
+def test_the_hidden_files_of_macs_and_windows_are_no_labels(tmp_path, within):
+    file = labelme(tmp_path / within, [shape("polygon", ring) for ring in RINGS], "a")
+    for name in ("._a.json", "._a.png", "._a_mask.png", ".DS_Store", "Thumbs.db", "desktop.ini"):
+        file.with_name(name).write_bytes(b"\0\5\x16\7")
+    assert_the_discs(tmp_path)
+    assert len(read_labels(list(file.parent.glob("*.json")), pytest.fail)) == 1
 
 
 def test_labelme_with_its_picture_inside_regions_and_other_classes(tmp_path):

@@ -69,6 +69,30 @@ def test_other_types_share_one_scale(path, frames, dtype, gain, zero):
     assert np.abs(np.polyval(line, truth) - read).max() < 1
 
 
+@pytest.mark.parametrize("gain", [1 / 255, 1, 1e-6, 1e4 / 3])
+@pytest.mark.parametrize("fault", [1e7, -1e7, -300, 3e38, np.nan, np.inf, -np.inf])
+@pytest.mark.parametrize(
+    "where", [np.s_[:, 0, 0], np.s_[0, 9:12, 9:12], np.s_[:, :, 7], np.s_[:, ::9, ::9]]
+)
+def test_a_few_extreme_pixels_do_not_set_the_range(frames, gain, fault, where):
+    sound = frames(height=100, width=120).astype(np.float32) * np.float32(gain)
+    damaged, kept = sound.copy(), np.ones(sound.shape, bool)
+    damaged[where], kept[where] = fault * min(gain, 1) if abs(fault) > 1e3 else fault * gain, False
+    recording = Recording.from_array(damaged)
+    expected = np.asarray(Recording.from_array(sound))[kept]
+    assert np.allclose(np.asarray(recording)[kept], expected, rtol=0.01)
+    assert ["were clipped" in text for text in recording.warnings] == [True]
+
+
+def test_one_small_bright_bubble_does_set_it():
+    y, x = np.indices((200, 200))
+    frame = 3000 * np.exp(-((x - 50) ** 2 + (y - 50) ** 2) / 4)
+    frame += np.random.default_rng(0).normal(10, 1, frame.shape)
+    recording = Recording.from_array(frame)
+    assert 30_000 < recording[0].max() < 65535
+    assert recording.warnings == []
+
+
 def test_clipping_is_reported():
     array = np.full((100, 4, 4), 10.5)
     array[1], array[2] = 1000, np.nan

@@ -3,9 +3,11 @@ from concurrent.futures import ThreadPoolExecutor
 import av
 import numpy as np
 import pytest
+from PIL import Image
 
 from bubblevis.errors import BubblevisError
 from bubblevis.recordings import open_recording, video
+from bubblevis.synthetic import scene
 
 COUNT = 128
 
@@ -44,10 +46,15 @@ def write(path, frames, codec, pixels="yuv420p", **options):
         ("a.mov", "libx264", {"x264-params": "keyint=20:open-gop=1:b-adapt=0:scenecut=0"}),
         ("a.mkv", "libx264", {"g": "20"}),
         ("a.wmv", "wmv2", {"g": "20"}),
+        ("a.webm", "libvpx-vp9", {"g": "20"}),
+        ("a.webm", "libvpx", {"g": "20"}),
+        ("a.gif", "gif", {"pixels": "gray"}),
     ],
     ids=str,
 )
 def test_seeks_are_exact(tmp_path, name, codec, options):
+    # Left to themselves, these encoders take their coarsest quantiser.
+    options = options | ({"qmax": "8"} if codec in ("mjpeg", "mpeg4") else {})
     order = np.random.default_rng(0).permutation(COUNT).tolist()
     with open_recording(write(tmp_path / name, numbered(), codec, **options), fps=9) as recording:
         assert [number(frame) for frame in recording] == list(range(COUNT))
@@ -90,6 +97,40 @@ def test_palette_avi(tmp_path, frames):
             container.mux(stream.encode(picture))
     with open_recording(tmp_path) as recording:
         assert np.array_equal([recording[k] for k in range(5, -1, -1)], truth[::-1])
+
+
+def test_a_gif_is_a_recording_unless_it_lies_beside_one(tmp_path, frames, photron):
+    first, *others = map(Image.fromarray, truth := frames())
+    first.save(tmp_path / "a.gif", save_all=True, append_images=others, duration=40)
+    with open_recording(tmp_path) as recording:
+        assert np.array_equal([recording[k] for k in range(5, -1, -1)], truth[::-1])
+    assert recording.fps == 25
+    header = photron(truth)
+    assert open_recording(tmp_path).path == header
+
+
+@pytest.mark.parametrize(
+    ("name", "codec", "key", "good", "bad"),
+    [
+        ("a.mp4", "libx264", "crf", 23, 40),
+        ("a.mp4", "libx265", "crf", 28, 40),
+        ("a.webm", "libvpx-vp9", "crf", 32, 63),
+        ("a.avi", "mpeg4", "qmin", 8, 31),
+        ("a.avi", "mjpeg", "qmin", 8, 31),
+    ],
+)
+def test_only_heavy_compression_gets_a_warning(tmp_path, name, codec, key, good, bad):
+    made = scene("isolated", frames=20, bit_depth=8)
+    pixels = "yuvj420p" if codec == "mjpeg" else "yuv420p"
+    for level in (good, bad):
+        options = {key: str(level)} | ({"qmax": str(level)} if key == "qmin" else {})
+        path = write(tmp_path / name, np.array(list(made)), codec, pixels, **options)
+        warnings = open_recording(path, fps=1000).warnings
+        assert ["is heavily compressed" in text for text in warnings] == [True] * (level == bad)
+
+
+def test_real_footage_of_few_bytes_gets_none(real_data):
+    assert open_recording(real_data("footage/rising-chain") / "example.mp4", fps=240).warnings == []
 
 
 def test_cut_short_avi(tmp_path):
