@@ -99,12 +99,12 @@ def segment(
         frames = _open(source, stills, opened)
         background = rig.camera.background
         empty = None if background is None else _open(background, False, opened)
-        turn_warnings: list[str] = []
+        notes: list[str] = []
         if isinstance(frames, _Stills):
             frames.rig = rig
         else:
             companion = empty if isinstance(empty, Recording) else None
-            frames, rig, turn_warnings = orient(frames, rig, None, [companion])
+            frames, rig, notes = orient(frames, rig, None, [companion])
         if isinstance(empty, Recording):
             empty = oriented(empty, _orientation(frames))
         elif empty is not None:
@@ -127,9 +127,7 @@ def segment(
             names = [file.name for file in frames.files] if isinstance(frames, _Stills) else None
             scale = rig.camera.px_per_mm or (None if names else getattr(frames, "px_per_mm", None))
             result = _write(pages, frames, Path(out), LabelTables(Path(out), names, scale))
-        for warning in dict.fromkeys(
-            [*frames.warnings, *turn_warnings, *rig.warnings, *model_warnings]
-        ):
+        for warning in dict.fromkeys([*frames.warnings, *notes, *rig.warnings, *model_warnings]):
             warn(warning)
         return result
 

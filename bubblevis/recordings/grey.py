@@ -93,11 +93,12 @@ class _Rescaled(Source):
     def __init__(self, source: Source, name: str) -> None:
         super().__init__(source.frames, source.width, source.height, 16)
         self._source, self.warnings = source, source.warnings
-        low, high, whole = 0.0, 0.0, True
+        low, high, hottest, whole = 0.0, 0.0, 0.0, True
         for index in evenly_spaced(source.frames, _SAMPLED_FRAMES):
             values = _sound_values(frame := source.read(index))
             low = min(low, float(values.min(initial=0)))
             high = max(high, float(values.max(initial=0)))
+            hottest = max(hottest, float(np.fmax.reduce(frame, axis=None, initial=0)))
             whole = whole and (frame.dtype.kind != "f" or bool((values == np.rint(values)).all()))
         self._zero = low - _HEADROOM * (high - low) if low < 0 else 0.0
         if low == 0 and (high == 0 or _DARKEST_FRACTION < high <= 1):
@@ -106,6 +107,9 @@ class _Rescaled(Source):
             self._gain = 1.0
         else:
             self._gain = _TOP / (high + _HEADROOM * (high - low) - self._zero)
+        # Hot pixels at the top of 16 bits would still dwarf a picture that uses few of them.
+        twice = round(2 * (high - self._zero) * self._gain)
+        self._top = min(twice, _TOP) if hottest > high > 0 else _TOP
         self._clipped = (
             f"{name}: some pixels are not numbers, or lie far outside the range of the others "
             f"({low:g} to {high:g}), and were clipped. Save it with 16 bits to choose the range."
@@ -114,8 +118,8 @@ class _Rescaled(Source):
     def read(self, index: int) -> NDArray[np.uint16]:
         with np.errstate(over="ignore"):
             values = np.rint((self._source.read(index).astype(float) - self._zero) * self._gain)
-        if not (values.min() >= 0 and values.max() <= _TOP):
-            values = np.nan_to_num(values).clip(0, _TOP)
+        if not (values.min() >= 0 and values.max() <= self._top):
+            values = np.nan_to_num(values).clip(0, self._top)
             if self._clipped not in self.warnings:
                 self.warnings.append(self._clipped)
         frame: NDArray[np.uint16] = values.astype(np.uint16)

@@ -70,17 +70,18 @@ def test_other_types_share_one_scale(path, frames, dtype, gain, zero):
 
 
 @pytest.mark.parametrize("gain", [1 / 255, 1, 1e-6, 1e4 / 3])
-@pytest.mark.parametrize("fault", [1e7, -1e7, -300, 3e38, np.nan, np.inf, -np.inf])
+@pytest.mark.parametrize("fault", [1e7, 6e4, -1e7, -300, 1e34, np.nan, np.inf, -np.inf])
 @pytest.mark.parametrize(
     "where", [np.s_[:, 0, 0], np.s_[0, 9:12, 9:12], np.s_[:, :, 7], np.s_[:, ::9, ::9]]
 )
 def test_a_few_extreme_pixels_do_not_set_the_range(frames, gain, fault, where):
     sound = frames(height=100, width=120).astype(np.float32) * np.float32(gain)
     damaged, kept = sound.copy(), np.ones(sound.shape, bool)
-    damaged[where], kept[where] = fault * min(gain, 1) if abs(fault) > 1e3 else fault * gain, False
+    damaged[where], kept[where] = fault * gain, False
     recording = Recording.from_array(damaged)
     expected = np.asarray(Recording.from_array(sound))[kept]
     assert np.allclose(np.asarray(recording)[kept], expected, rtol=0.01)
+    assert np.asarray(recording).max() <= 2 * int(expected.max())
     assert ["were clipped" in text for text in recording.warnings] == [True]
 
 
