@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import cv2
 import numpy as np
 import pandas as pd
+from scipy.ndimage import shift
 
 from bubblevis._utils.arrays import Floats, Frame, Ints, Mask
 from bubblevis.imaging.following import LEAST_MOVE
@@ -38,13 +39,12 @@ class Mended:
         frame = self.frames[int(self.good[index])]
         if self.gains is not None:
             frame = cv2.multiply(frame, 1 / float(self.gains[self.good[index]]), dtype=cv2.CV_16U)
-        if self.shifts is not None and self.shifts[index].any():
-            matrix = np.column_stack([np.eye(2), -self.shifts[index]])
-            way = cv2.INTER_NEAREST if self.labels else cv2.INTER_LINEAR
-            frame = cv2.warpAffine(
-                frame, matrix, frame.shape[::-1], None, way, cv2.BORDER_REPLICATE
-            )
-        return frame
+        if self.shifts is None or not self.shifts[index].any():
+            return frame
+        if self.labels:
+            return np.asarray(shift(frame, -self.shifts[index, ::-1], order=0, mode="nearest"))
+        matrix, size = np.column_stack([np.eye(2), -self.shifts[index]]), frame.shape[::-1]
+        return np.asarray(cv2.warpAffine(frame, matrix, size, borderMode=cv2.BORDER_REPLICATE))
 
     def within(self, settings: VisionSettings) -> VisionSettings:
         """Leave out the borders that are not in every frame."""

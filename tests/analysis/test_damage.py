@@ -132,6 +132,16 @@ def test_a_bump_along_an_even_wall_is_followed(clean, reference):
     assert last.outline().mean(axis=0) - was.outline().mean(axis=0) == approx([15, 0], abs=1)
 
 
+def test_masks_follow_the_camera_and_leave_out_lost_frames(clean, reference):
+    film = scene("isolated", seed=3, frames=600, bit_depth=8)
+    frames, masks = clean.copy(), np.stack([film.labels(k) for k in range(600)]).astype(np.int32)
+    frames[301:], masks[301:] = (np.roll(each[301:], 15, axis=2) for each in (frames, masks))
+    frames[590:] = 0
+    results = analyze(frames, fps=1000, masks=masks)
+    assert results.sites["x_px"].tolist() == approx(reference.sites["x_px"].tolist(), abs=1)
+    assert results.summary["duration_s"] == 0.59
+
+
 @pytest.mark.parametrize("way", ["bump", "drift"])
 def test_a_moving_scene_is_followed(way):
     frames = frames_of(GlassyFilm("oblique-mirror", 5))
