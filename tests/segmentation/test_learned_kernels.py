@@ -1,6 +1,5 @@
 """The kernels round the networks, each beside a plain version."""
 
-import cv2
 import numpy as np
 import pytest
 from scipy import ndimage
@@ -41,12 +40,13 @@ def test_the_nearest_ray(random):
 def test_the_input_of_a_box(random, shape, known):
     image, background = random.uniform(-0.1, 2.2, (2, shape[0] + 5, shape[1] + 4)).astype("f4")
     root, behind = (np.sqrt(each[2:-3, 3:-1].clip(0, 2)) for each in (image, background))
-    detail = root - cv2.blur(root, (25, 25))
-    contrast = (0.7 * detail / (cv2.blur(np.abs(detail), (25, 25)) + 0.012)).clip(-4, 4)
+    detail = root - ndimage.uniform_filter(root, 25, mode="mirror")
+    contrast = (
+        0.7 * detail / (ndimage.uniform_filter(np.abs(detail), 25, mode="mirror") + 0.012)
+    ).clip(-4, 4)
     change = 3 * (root - behind) / (np.abs(root - behind) + 0.15)
     expected = np.array([3 * root - 2, contrast, change * known, root * 0 + known])
-    box = 2, 3, shape[0] + 2, shape[1] + 3
-    found = encoding.input_of_box(image, background if known else encoding.NO_BACKGROUND, box)
+    found = encoding.network_input(image[2:-3, 3:-1], background[2:-3, 3:-1] if known else None)
     assert np.abs(found - expected).max() < 1e-3
 
 

@@ -167,38 +167,27 @@ def _votes(model: Model, picture: Picture, new: Mask, expected: Bubbles) -> Bubb
     return np.concatenate(votes)
 
 
-@kernel
 def _asked(new: Mask, change: Image, expected: Bubbles, scale: float) -> Mask:
     """Return the cells that may hold a bubble of this scale.
 
     Those are the changed ones of the expected bubbles that suit it, and the new ones that fill
     enough of their surroundings and belong to no smaller bubble.
     """
-    asked, smaller = np.zeros(new.shape, np.bool_), np.zeros(new.shape, np.bool_)
-    for bubble in expected:
-        size = bubble[DIAMETER] / scale
-        if size < _FINEST:
-            _mark(bubble, smaller if scale > 1 and size < _COARSEST else asked)
+    sizes = expected[:, DIAMETER] / scale
+    smaller = sizes < _COARSEST * (scale > 1)
+    asked = _cells_of(expected[(sizes < _FINEST) & ~smaller], new.shape) & (change > 1)
     side = 3 if scale == 1 else round(LEAST_REDUCED * scale / STRIDE)
-    return (asked & (change > 1)) | _filled(new & ~smaller, side)
+    return asked | _filled(new & ~_cells_of(expected[smaller], new.shape), side)
 
 
-@kernel
 def _filled(cells: Mask, side: int) -> Mask:
     """Keep the cells that fill enough of a square of this side round them."""
-    rows, columns = cells.shape
-    kept, counts = np.zeros(cells.shape, np.bool_), np.zeros(columns, np.int32)
-    for y in range(-side, rows):
-        for row, sign in ((y + (side - 1) // 2, 1), (y - side // 2 - 1, -1)):
-            for x in range(columns if 0 <= row < rows else 0):
-                counts[x] += sign * cells[row, x]
-        for x in range(columns if y >= 0 else 0):
-            if cells[y, x]:
-                count = 0
-                for u in range(max(x - side // 2, 0), min(x + (side + 1) // 2, columns)):
-                    count += counts[u]
-                kept[y, x] = count >= _FILLED * side**2
-    return kept
+    if not cells.any():
+        return cells
+    counts = cv2.boxFilter(
+        cells.view(np.uint8), cv2.CV_32S, (side, side), None, (-1, -1), False, cv2.BORDER_CONSTANT
+    )
+    return np.asarray(cells & (counts >= math.ceil(_FILLED * side**2)))
 
 
 def _unpaired(first: Seen, last: Seen, pairs: Ints) -> Bubbles:

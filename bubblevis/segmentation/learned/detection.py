@@ -24,8 +24,8 @@ from bubblevis.segmentation.learned.encoding import (
     SCORE,
     STRIDE,
     UNIT,
-    input_of_box,
     nearest_ray,
+    network_input,
     rays_of,
 )
 from bubblevis.segmentation.learned.model import Model
@@ -135,12 +135,8 @@ def votes_at(
     for top, left, bottom, right in boxes:
         box = top, left, bottom, right
         size = max(round((right - left) / scale), 1), max(round((bottom - top) / scale), 1)
-        if scale == 1:
-            planes = input_of_box(image, background, box)
-        else:
-            part = np.s_[top:bottom, left:right]
-            small, behind = _reduced(image[part], size), _reduced(background[part], size)
-            planes = input_of_box(small, behind, (0, 0, size[1], size[0]))
+        parts = (each[top:bottom, left:right] for each in (image, background))
+        planes = network_input(*(part if scale == 1 else _reduced(part, size) for part in parts))
         cells = np.ascontiguousarray(model.cells(planes))
         found = _read_cells(cells, (right - left) / size[0], (bottom - top) / size[1])
         votes.append(found[: _place(found, box, shape, least * scale, most * scale)])

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 
+import cv2
 import numpy as np
 from numpy.typing import NDArray
 
@@ -28,9 +29,10 @@ SMALLEST, LARGEST = 4.5, 76.0
 SCORE, VAPOUR, OFFSET, RADII = 0, 1, slice(2, 4), slice(4, 4 + RAYS)
 INPUTS, OUTPUTS, UNIT = 4, 4 + RAYS, 8.0
 
-#: Contrast is measured in a square of this many pixels, which `_blurred` sums as five fives. It is
-#: not raised beyond that of this share of white.
-_NEIGHBOURHOOD, _FAINTEST = 25, 0.012
+#: Contrast is measured in a square of this many pixels.
+_NEIGHBOURHOOD = 25, 25
+#: It is not raised beyond that of this share of white.
+_FAINTEST = 0.012
 #: Stands for a background that is not known.
 NO_BACKGROUND = np.empty((0, 0), np.float32)
 
@@ -59,78 +61,18 @@ def network_input(
     (INPUTS, height, width) array
         Brightness, local contrast, the change from the background, and whether there is one.
     """
-    image, background = (
-        np.ascontiguousarray(each, np.float32)
-        for each in (image, NO_BACKGROUND if background is None else background)
-    )
-    return input_of_box(image, background, (0, 0, image.shape[0], image.shape[1]))
-
-
-@kernel
-def input_of_box(image: Image, background: Image, box: tuple[int, int, int, int]) -> Image:
-    """Do as `network_input`, for the part (top, left, bottom, right) of the two pictures."""
-    top, left, bottom, right = box
-    planes = np.zeros((INPUTS, bottom - top, right - left), np.float32)
-    root, detail = planes[0], planes[1]
-    for y in range(len(root)):
-        _roots(image[top + y, left:right], root[y])
-        if len(background):
-            _roots(background[top + y, left:right], planes[2, y])
-    usual = _blurred(root)
-    roots, details, means = root.ravel(), detail.ravel(), usual.ravel()
-    for i in range(len(roots)):
-        details[i] = roots[i] - means[i]
-        means[i] = abs(details[i])
-    spread, changes, known = _blurred(usual).ravel(), planes[2].ravel(), planes[3].ravel()
-    for i in range(len(roots) if len(background) else 0):
-        change = roots[i] - changes[i]
-        changes[i], known[i] = np.float32(3) * change / (abs(change) + np.float32(0.15)), 1
-    for i in range(len(roots)):
-        contrast = np.float32(0.7) * details[i] / (spread[i] + np.float32(_FAINTEST))
-        details[i] = min(max(contrast, np.float32(-4)), np.float32(4))
-        roots[i] = np.float32(3) * roots[i] - np.float32(2)
+    planes, root = np.zeros((INPUTS, *image.shape), np.float32), _root(image)
+    detail = root - cv2.blur(root, _NEIGHBOURHOOD)
+    spread = cv2.blur(np.abs(detail), _NEIGHBOURHOOD)
+    planes[0], planes[1] = 3 * root - 2, (0.7 * detail / (spread + _FAINTEST)).clip(-4, 4)
+    if background is not None and len(background):
+        change = root - _root(background)
+        planes[2], planes[3] = 3 * change / (np.abs(change) + 0.15), 1
     return planes
 
 
-@lean_kernel
-def _roots(row: Image, out: Image) -> None:
-    for x in range(len(row)):
-        out[x] = np.sqrt(min(max(row[x], np.float32(0)), np.float32(2)))
-
-
-@kernel
-def _blurred(image: Image) -> Image:
-    """What ``cv2.blur`` gives, which cannot be called from a kernel."""
-    height, width = image.shape
-    reach, share = _NEIGHBOURHOOD // 2, np.float32(1 / _NEIGHBOURHOOD**2)
-    out, work = np.empty((height, width), np.float32), np.zeros((2, width + 2 * reach), np.float32)
-    sums, fives, middle = work[0], work[1], work[0, reach:]
-    beyond = np.empty((2, reach), np.int64)
-    for k in range(reach):
-        beyond[0, k], beyond[1, k] = _mirrored(k - reach, width), _mirrored(width + k, width)
-    for y in range(-2 * reach, height):
-        entering = image[_mirrored(y + reach, height)]
-        for x in range(width):
-            middle[x] += entering[x]
-        if y < 0:
-            continue
-        for k in range(reach):
-            sums[k], middle[width + k] = middle[beyond[0, k]], middle[beyond[1, k]]
-        for x in range(len(sums) - 4):
-            fives[x] = sums[x] + sums[x + 1] + sums[x + 2] + sums[x + 3] + sums[x + 4]
-        row, leaving = out[y], image[_mirrored(y - reach, height)]
-        for x in range(width):
-            total = fives[x] + fives[x + 5] + fives[x + 10] + fives[x + 15] + fives[x + 20]
-            row[x] = share * total
-        for x in range(width):
-            middle[x] -= leaving[x]
-    return out
-
-
-@lean_kernel
-def _mirrored(index: int, count: int) -> int:
-    period = max(2 * count - 2, 1)
-    return min(index % period, -index % period)
+def _root(image: Image) -> Image:
+    return np.asarray(np.sqrt(image.clip(0, 2), dtype=np.float32))
 
 
 @lean_kernel
