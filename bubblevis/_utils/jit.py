@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import inspect
 import threading
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, NoReturn, TypeVar, cast
 
@@ -12,6 +14,7 @@ import numba
 from numba.core import event
 
 from ..errors import BubblevisError
+from .fingerprint import module_code
 from .locks import locked
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -34,10 +37,23 @@ def _compiled(function: F, **options: Any) -> F:
     if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         return cast(F, _refuse)
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    file = Path(inspect.getfile(function))
     try:
-        return cast(F, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # no folder can be written to, so each run compiles
+        # numba watches only the kernel's own file, but it names the saved code after the function.
+        function.__qualname__ += (mark := f"_{module_code(file)[:8]}")
+        compiled = numba.njit(cache=True, **options)(function)
+    except (OSError, RuntimeError):  # no source, or no folder to write to, so each run compiles
         return cast(F, numba.njit(**options)(function))
+    _remove_old_code(Path(compiled.stats.cache_path), file.stem, mark)
+    return cast(F, compiled)
+
+
+@cache
+def _remove_old_code(folder: Path, module: str, mark: str) -> None:
+    with suppress(OSError):
+        for file in folder.glob(f"{module}.*.nb[ic]"):
+            if mark not in file.name:
+                file.unlink()
 
 
 def _refuse(*_: object) -> NoReturn:
