@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import os
 import sqlite3
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 
@@ -15,6 +16,22 @@ def locked(file: Path) -> Iterator[None]:
         while not _take(file, held):
             pass  # each try waits a second
         yield
+
+
+@contextmanager
+def locked_if_free(file: Path) -> Iterator[bool]:
+    """Yield False if another holds the file. Otherwise hold it, and remove it afterwards."""
+    with ExitStack() as held:
+        # The last holder may have removed it while this one waited.
+        free = _take(file, held) and (file.exists() or _take(file, held))
+        try:
+            yield free
+        finally:
+            if free:
+                if os.name == "nt":  # it removes no open file, so none that another now holds
+                    held.close()
+                with suppress(OSError):
+                    file.unlink()
 
 
 def _take(file: Path, held: ExitStack) -> bool:

@@ -27,9 +27,9 @@ from ..logs.several import read_several
 from ..plotting.request import Physics
 from ..report.log import ModelComparison, render_log_report
 from ..results.figures import begin_figures
-from ..results.folder import check_folder, read_summary, replacing
+from ..results.folder import check_folder, occupying, read_summary, replacing
 from ..results.inputs import identify, with_relative_paths
-from ..results.summary import FORMAT, FORMAT_VERSION, find_summary, plain, write_summary
+from ..results.summary import FORMAT, FORMAT_VERSION, plain, summary_or_remains, write_summary
 from ..thermal import Reduction, reduce_log
 from ..thermal.digits import decimals_of
 from ..thermal.inputs import as_log
@@ -90,8 +90,14 @@ def analyze_log(log: _Logs, out: PathLike | None = None, *, rig: RigSource) -> R
     """
     path, rig = (Path(rig) if isinstance(rig, str | os.PathLike) else None), as_rig(rig)
     inputs = {"rig": identify(path, whole=True)} if path else {}
-    if out is not None:
-        _check_out(Path(out))
+    if out is None:
+        return _reduce(log, rig, inputs)[0]
+    with occupying(folder := Path(out)):
+        _check_out(folder)
+        return _save(*_reduce(log, rig, inputs), rig, folder)
+
+
+def _reduce(log: _Logs, rig: Rig, inputs: dict[str, Any]) -> tuple[Reduction, ModelComparison]:
     opened = open_log(log, rig)
     if all(file.is_file() for file in opened.files):
         inputs["log"] = identify(opened.path, opened.files, whole=True)
@@ -115,8 +121,7 @@ def analyze_log(log: _Logs, out: PathLike | None = None, *, rig: RigSource) -> R
         "versions": {"bubblevis": __version__},
         "inputs": inputs,
     }
-    reduction = replace(reduction, summary=plain(summary), warnings=warnings, _physics=physics)
-    return reduction if out is None else _save(reduction, models, rig, Path(out))
+    return replace(reduction, summary=plain(summary), warnings=warnings, _physics=physics), models
 
 
 def _compare_with_models(reduction: Reduction, rig: Rig) -> tuple[ModelComparison, Physics]:
@@ -182,7 +187,7 @@ def _median(samples: pd.DataFrame, name: str) -> float | None:
 
 def _check_out(folder: Path) -> None:
     check_folder(folder)
-    if (summary := find_summary(folder)) and summary.get("kind") != "log":
+    if (summary := summary_or_remains(folder)) and summary.get("kind") != "log":
         raise BubblevisError(
             f"{folder} holds the results of a {summary.get('kind', 'recording')}, so it was left "
             "alone: give another folder. To join a log to a recording, use bubblevis analyze --log."

@@ -18,7 +18,7 @@ from ..config.rig import RigSource
 from ..errors import BubblevisError
 from ..imaging.frames import Progress
 from ..results.figures import begin_figures
-from ..results.folder import check_folder, read_summary
+from ..results.folder import check_folder, occupying, read_summary
 from ..results.model import Results
 from ..results.store import (
     FILES,
@@ -31,7 +31,7 @@ from ..results.store import (
     require_recording,
     write_results,
 )
-from ..results.summary import find_summary, listed_files
+from ..results.summary import find_summary, listed_files, summary_or_remains
 from .derive import derive
 from .inputs import Job, LogSource, Options, Source, open_job
 from .loading import corrections_in
@@ -108,7 +108,8 @@ def analyze(
     with open_job(recording, options) as job:
         if out is None:
             return derive(job.observe(progress, threads), job.setup)
-        return _analyze_into(Path(out), job, progress, threads)
+        with occupying(Path(out)):
+            return _analyze_into(Path(out), job, progress, threads)
 
 
 def update(
@@ -143,16 +144,16 @@ def update(
     folder = Path(out)
     options = Options(rig, log, fps, px_per_mm, view, background, masks, model, first, last)
     with open_job(recording, options) as job:
-        summary = find_summary(folder) or {}
-        if _is_current(folder, summary, job.plan):
+        if _is_current(folder, find_summary(folder) or {}, job.plan):
             return None, "unchanged"
-        if summary.get("observation_key") == job.plan.observation_key:
-            saved = None
-            with suppress(BubblevisError):  # what is damaged is made again
-                saved = load_observation(folder), _load_pictures(folder)
-            if saved:
-                return _derive_into(folder, *saved, job.setup), "rederived"
-        return _analyze_into(folder, job, progress, threads), "analysed"
+        with occupying(folder):
+            if (find_summary(folder) or {}).get("observation_key") == job.plan.observation_key:
+                saved = None
+                with suppress(BubblevisError):  # what is damaged is made again
+                    saved = load_observation(folder), _load_pictures(folder)
+                if saved:
+                    return _derive_into(folder, *saved, job.setup), "rederived"
+            return _analyze_into(folder, job, progress, threads), "analysed"
 
 
 def refresh(folder: PathLike, *, report: bool = True) -> Results:
@@ -172,13 +173,14 @@ def refresh(folder: PathLike, *, report: bool = True) -> Results:
     Results
     """
     folder = Path(folder)
-    summary = read_summary(folder)
-    require_recording(folder, summary, "name the folder of one recording's results.")
-    setup = Setup.of(summary, load_heat(folder, summary))
-    results = derive(load_observation(folder), setup, corrections_in(folder))
-    # The outlines are still those of the release that found them.
-    results.summary["observation_key"] = summary["observation_key"]
-    return save(results, folder, _load_pictures(folder), same_observation=True, report=report)
+    require_recording(folder, read_summary(folder), "name the folder of one recording's results.")
+    with occupying(folder):
+        summary = read_summary(folder)  # another command may just have replaced it
+        setup = Setup.of(summary, load_heat(folder, summary))
+        results = derive(load_observation(folder), setup, corrections_in(folder))
+        # The outlines are still those of the release that found them.
+        results.summary["observation_key"] = summary["observation_key"]
+        return save(results, folder, _load_pictures(folder), same_observation=True, report=report)
 
 
 def save(
@@ -207,7 +209,7 @@ def _analyze_into(
     folder: Path, job: Job, progress: Progress | None, threads: int | None
 ) -> Results:
     check_folder(folder, [*FILES, *OPTIONAL_FILES])
-    require_recording(folder, find_summary(folder), "give the recording a folder of its own.")
+    require_recording(folder, summary_or_remains(folder), "give the recording a folder of its own.")
     corrections = corrections_in(folder)
     observation = job.observe(progress, threads)
     results = derive(observation, job.setup, corrections)

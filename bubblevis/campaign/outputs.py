@@ -13,12 +13,14 @@ from .. import __version__
 from .._utils.fingerprint import all_code
 from .._utils.tables import csv_bytes
 from ..errors import BubblevisError
-from ..results.figures import FIGURES, draw, write_figures
+from ..results.figures import draw, write_figures
 from ..results.folder import check_folder, claim_folder, read_summary, replacing
 from ..results.summary import (
+    FIGURES,
     find_summary,
     json_bytes,
     listed_files,
+    summary_or_remains,
     write_summary,
 )
 from ..wording.findings import Summary
@@ -35,7 +37,7 @@ KIND = "campaign"
 
 def check_owner(out: Path) -> None:
     """Refuse a folder that holds anything but a campaign's results. Nothing is written."""
-    summary = find_summary(out)
+    summary = summary_or_remains(out)
     if summary and summary.get("kind") != KIND:
         raise BubblevisError(
             f"{out} holds the results of another command, so it was left alone: give a new or "
@@ -48,7 +50,7 @@ def check_owner(out: Path) -> None:
 def claim_outputs(out: Path) -> None:
     """Make the folder ours, so that an interrupted run can carry on in it."""
     check_owner(out)
-    if not find_summary(out):
+    if not summary_or_remains(out):
         claim_folder(out)
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import closing
+from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,7 +13,7 @@ import pandas as pd
 from .._utils.paths import PathLike
 from ..analysis.checks import check_count
 from ..plotting.request import Request, Shelf
-from ..results.folder import read_summary
+from ..results.folder import occupying, read_summary
 from ..wording.notebook import as_html
 from .cache import Cache, open_cache
 from .cluster import run_on_cluster
@@ -209,8 +209,9 @@ def run_plan(
     """Do what is left of a plan."""
     check_count("--jobs", jobs)
     check_count("--threads", threads)
-    claim_outputs(plan.out)
-    with open_cache(plan.out) as cache:
+    with occupying(plan.out), ExitStack() as opened:
+        claim_outputs(plan.out)
+        cache = opened.enter_context(open_cache(plan.out))
         check_outputs(plan)
         outcomes = [_known(run, cache) for run in plan.runs]
         # The largest go first, so that no worker is left alone with one at the end.

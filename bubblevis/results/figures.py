@@ -15,9 +15,7 @@ from ..plotting.building import build, figures_of
 from ..plotting.figure import Figure
 from ..plotting.request import Request, Shelf, Table
 from .folder import replacing
-from .summary import write_summary
-
-FIGURES = "figures"
+from .summary import FIGURES, write_summary
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,24 +13,25 @@ import os
 import shutil
 import time
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from .._utils.locks import locked_if_free
+from .._utils.paths import entries
 from .._utils.saving import move
 from ..errors import BubblevisError
-from .summary import SUMMARY, find_summary, listed_files
+from .summary import SUMMARY, find_summary, listed_files, summary_or_remains
 
 #: The subfolder of the frames that were labelled in napari, and of the models made from them.
 TAUGHT = "taught"
 #: The file of the settings that one recording of a campaign was given in napari.
 OWN_SETTINGS = "own-settings.json"
 _WORK = ".bubblevis-unfinished-"
+_BUSY = ".bubblevis-busy"
 _JOURNAL = "arriving.json"
 _OF_A_RECORDING = {"settings", "recording", "inputs", "input_warnings", "warnings"}
-#: File managers leave these in folders that their users see as empty.
-_SYSTEM_FILES = (".ds_store", "desktop.ini", "thumbs.db")
 #: The characters of the longest path in a work folder. Windows often allows 259 in all.
 _LONGEST_NAME, _WINDOWS_PATH = len("figures/new/diameter-distribution.csv"), 259
 #: Another process that is between moving the old summary out and the new one in is given this long.
@@ -39,7 +40,8 @@ _PATIENCE_S = 2.0
 
 def read_summary(folder: Path) -> dict[str, Any]:
     """Return the summary of a results folder, undoing first a write that was cut short."""
-    if summary := _settled_summary(folder):
+    _settle(folder)
+    if summary := find_summary(folder):
         if "observation_key" in summary and (lost := _OF_A_RECORDING - summary.keys()):
             raise BubblevisError(
                 f"{folder / SUMMARY} has lost its {min(lost)}: copy the folder again, or run "
@@ -55,7 +57,7 @@ def read_summary(folder: Path) -> dict[str, Any]:
     )
 
 
-def check_folder(folder: Path, names: Iterable[str] = (), *, deeper: int = 0) -> None:
+def check_folder(folder: Path, names: Collection[str] = (), *, deeper: int = 0) -> None:
     """Raise now what would stop files of these names from being saved there later.
 
     ``deeper`` is the count of the characters that subfolders will add to their paths.
@@ -75,6 +77,21 @@ def claim_folder(folder: Path) -> None:
 
 
 @contextmanager
+def occupying(folder: Path) -> Iterator[None]:
+    """Keep other commands from working in a folder, or refuse if one already is."""
+    with _explained(folder):
+        if is_new := not _exists(folder):
+            folder.mkdir(parents=True, exist_ok=True)
+    with _removed_if_empty(folder, is_new), locked_if_free(folder / _BUSY) as free:
+        if not free:
+            raise BubblevisError(
+                f"Another bubblevis command is working in {folder}, so it was left alone: wait "
+                "for that one, stop it, or give another folder."
+            )
+        yield
+
+
+@contextmanager
 def replacing(folder: Path, keep: Iterable[str] = ()) -> Iterator[Path]:
     """Yield an empty folder whose files, among them a summary, then replace the results.
 
@@ -84,7 +101,7 @@ def replacing(folder: Path, keep: Iterable[str] = ()) -> Iterator[Path]:
         _replaceable(folder, ())
         with _work_folder(folder) as work:
             yield work / "new"
-            arriving = [file.name for file in (work / "new").iterdir()]
+            arriving = [file.name for file in entries(work / "new")]
             for name in arriving:
                 with (work / "new" / name).open("r+b") as stream:
                     os.fsync(stream.fileno())  # a network drive may only now say that it is full
@@ -99,23 +116,21 @@ def replacing(folder: Path, keep: Iterable[str] = ()) -> Iterator[Path]:
             _discard(stale)
 
 
-def _replaceable(folder: Path, names: Iterable[str]) -> list[str]:
+def _replaceable(folder: Path, names: Collection[str]) -> list[str]:
     """Return the files of the results that are there; refuse to overwrite any other."""
-    if not folder.exists():
+    if not _exists(folder):
         return []
-    if not folder.is_dir():
-        raise BubblevisError(f"{folder} is a file: give a folder for the results.")
-    summary = _settled_summary(folder)
-    taken = any(
-        file.name.lower() not in (*_SYSTEM_FILES, TAUGHT, OWN_SETTINGS) for file in folder.iterdir()
-    )
+    _settle(folder)
+    summary = summary_or_remains(folder)
+    taken = any(file.name.lower() not in (_BUSY, TAUGHT, OWN_SETTINGS) for file in entries(folder))
     if taken and summary is None and not _work_folders(folder):
         raise BubblevisError(
             f"{folder} is not empty and does not hold bubblevis results, so it was left alone: "
             f"give a new or empty folder, such as {folder / 'results'}."
         )
-    ours = [name for name in listed_files(summary) if (folder / name).is_file()]
-    ours += [SUMMARY] if summary and SUMMARY not in ours else []
+    listed = {*listed_files(summary), SUMMARY} if summary else set()
+    listed |= set(names) if summary and summary.get("lost") else set()
+    ours = [name for name in sorted(listed) if (folder / name).is_file()]
     for name in names:
         if name not in ours and (folder / name).exists():
             raise BubblevisError(
@@ -125,7 +140,13 @@ def _replaceable(folder: Path, names: Iterable[str]) -> list[str]:
     return ours
 
 
-def _settled_summary(folder: Path) -> dict[str, Any] | None:
+def _exists(folder: Path) -> bool:
+    if folder.exists() and not folder.is_dir():
+        raise BubblevisError(f"{folder} is a file: give a folder for the results.")
+    return folder.exists()
+
+
+def _settle(folder: Path) -> None:
     deadline = time.monotonic() + _PATIENCE_S
     while not (folder / SUMMARY).exists():
         interrupted = [work for work in _work_folders(folder) if _has_begun(work)]
@@ -136,7 +157,6 @@ def _settled_summary(folder: Path) -> dict[str, Any] | None:
                 _undo(work)
             break
         time.sleep(0.05)
-    return find_summary(folder)
 
 
 def _work_folders(folder: Path) -> list[Path]:
@@ -145,15 +165,22 @@ def _work_folders(folder: Path) -> list[Path]:
 
 @contextmanager
 def _work_folder(folder: Path) -> Iterator[Path]:
-    is_new = not folder.exists()
     work = folder / f"{_WORK}{uuid.uuid4().hex[:8]}"
+    with _removed_if_empty(folder, not folder.exists()):
+        try:
+            (work / "new").mkdir(parents=True)
+            (work / "old").mkdir()
+            yield work
+        finally:
+            _undo(work)  # If this fails, the work folder stays, for the next run to undo.
+            _discard(work)
+
+
+@contextmanager
+def _removed_if_empty(folder: Path, is_new: bool) -> Iterator[None]:
     try:
-        (work / "new").mkdir(parents=True)
-        (work / "old").mkdir()
-        yield work
+        yield
     finally:
-        _undo(work)  # If this fails, the work folder stays, for the next run to undo.
-        _discard(work)
         # Its parents stay: another process may be about to use them.
         if is_new:
             with suppress(OSError):
@@ -162,7 +189,7 @@ def _work_folder(folder: Path) -> Iterator[Path]:
 
 def _has_begun(work: Path) -> bool:
     """Whether files were moved out or in, and the new summary has not yet arrived."""
-    moved = (work / _JOURNAL).exists() or (work / "old" / SUMMARY).exists()
+    moved = (work / _JOURNAL).exists() or bool(entries(work / "old"))
     return moved and (work / "new" / SUMMARY).exists()
 
 
@@ -176,7 +203,7 @@ def _undo(work: Path) -> None:
             if not (work / "new" / name).exists():
                 (work.parent / name).unlink(missing_ok=True)
         (work / _JOURNAL).unlink()
-    for name in _summary_last(file.name for file in (work / "old").iterdir()):
+    for name in _summary_last(file.name for file in entries(work / "old")):
         move(work / "old" / name, work.parent / name)
 
 

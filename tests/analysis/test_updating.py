@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from bubblevis import BubblevisError, analyze, load_results
+from bubblevis import BubblevisError, analyze, batch, load_results
 from bubblevis._utils import fingerprint
 from bubblevis.analysis import refresh, update
 from bubblevis.analysis.log import analyze_log
@@ -15,6 +15,7 @@ from bubblevis.config import Rig
 from bubblevis.corrections.edits import Event, Redraw, Reject
 from bubblevis.corrections.file import Corrections, write_corrections
 from bubblevis.results.observed import read_observation
+from bubblevis.results.store import read_results
 from bubblevis.wording.overview import overview
 
 SAMPLES = Path(__file__).parents[2] / "sample_videos"
@@ -97,7 +98,8 @@ def test_corrections_are_applied_and_the_automatic_results_kept(automatic, folde
 
 def test_the_results_of_a_log_are_not_taken_for_a_recordings(tmp_path):
     analyze_log(SAMPLES / "large-log.csv", tmp_path, rig=SAMPLES / "large-rig.toml")
-    for use in (load_results, refresh, lambda out: analyze(VIDEO, out, progress=no_pass)):
+    assert load_results(tmp_path).summary["kind"] == "log"
+    for use in (read_results, refresh, lambda out: analyze(VIDEO, out, progress=no_pass)):
         with pytest.raises(BubblevisError, match="holds the results of a log"):
             use(tmp_path)
 
@@ -123,7 +125,8 @@ def test_corrections_newer_than_the_tables_are_applied_on_loading(automatic, fol
     [
         ("segmentation/learned/bubbles.onnx", "analysed"),
         ("events/departures.npz", "analysed"),
-        ("measurements/means.py", "rederived"),
+        ("_utils/rows.py", "analysed"),
+        ("measurements/timing.py", "rederived"),
     ],
 )
 def test_a_new_algorithm_or_network_does_the_work_again(folder, monkeypatch, file, work):
@@ -131,7 +134,7 @@ def test_a_new_algorithm_or_network_does_the_work_again(folder, monkeypatch, fil
     changed = Path(fingerprint.__file__).parents[1] / file
     assert changed.is_file()
     monkeypatch.setattr(Path, "read_bytes", lambda path: read(path) + b" " * (path == changed))
-    hashes = fingerprint.all_code, fingerprint.observing_code
+    hashes = fingerprint.all_code, fingerprint.observing_code, fingerprint._digest
     try:
         for each in hashes:
             each.cache_clear()
@@ -139,3 +142,58 @@ def test_a_new_algorithm_or_network_does_the_work_again(folder, monkeypatch, fil
     finally:
         for each in hashes:
             each.cache_clear()
+
+
+def damage(summary, how):
+    whole = summary.read_bytes()
+    summary.unlink()
+    if how != "deleted":
+        summary.write_bytes({"cut": whole[:100], "empty": b"", "zeros": bytes(len(whole))}[how])
+
+
+@pytest.mark.parametrize("how", ["cut", "empty", "zeros", "deleted"])
+def test_the_advice_for_a_damaged_summary_works_and_keeps_corrections(automatic, folder, how):
+    write_corrections(folder, Corrections(edits=(Reject(event=event(automatic, 0)),)))
+    (folder / "notes.txt").write_text("mine")
+    (folder / "heat.zip").write_text("of an earlier run with a log")
+    damage(folder / "summary.json", how)
+    if how != "deleted":
+        damage(folder / "figures" / "summary.json", how)
+    with pytest.raises(BubblevisError, match="run the analysis again"):
+        load_results(folder)
+    with pytest.raises(BubblevisError, match="holds the results of a recording"):
+        analyze_log(SAMPLES / "collapsing-log.csv", folder, rig=SAMPLES / "collapsing-rig.toml")
+    assert not any("figures" in text for text in analyze(VIDEO, folder).warnings)
+    assert len(load_results(folder).departures) == len(automatic.departures) - 1
+    assert (folder / "notes.txt").read_text() == "mine"
+    assert not (folder / "heat.zip").exists()
+
+
+def test_a_logs_damaged_summary_is_mended_by_the_log_alone(tmp_path):
+    log, rig = SAMPLES / "collapsing-log.csv", SAMPLES / "collapsing-rig.toml"
+    whole = analyze_log(log, tmp_path, rig=rig).summary
+    damage(tmp_path / "summary.json", "cut")
+    with pytest.raises(BubblevisError, match="holds the results of a log"):
+        analyze(VIDEO, tmp_path, progress=no_pass)
+    analyze_log(log, tmp_path, rig=rig)
+    assert load_results(tmp_path).summary == whole
+
+
+def test_no_other_command_enters_a_folder_during_an_analysis(automatic, folder):
+    log, rig = SAMPLES / "collapsing-log.csv", SAMPLES / "collapsing-rig.toml"
+    others = [
+        lambda: analyze(VIDEO, folder),
+        lambda: update(VIDEO, folder, px_per_mm=2),
+        lambda: refresh(folder),
+        lambda: analyze_log(log, folder, rig=rig),
+        lambda: batch(SAMPLES, folder),
+    ]
+
+    def intrude(done, total):
+        while others:
+            with pytest.raises(BubblevisError, match="Another bubblevis command is working in"):
+                others.pop()()
+
+    analyze(VIDEO, folder, progress=intrude)
+    assert not others
+    pd.testing.assert_frame_equal(load_results(folder).departures, automatic.departures)

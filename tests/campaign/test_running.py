@@ -262,3 +262,17 @@ def test_a_campaign_in_which_all_fail_still_has_its_files(tmp_path):
 def test_cores_are_not_oversubscribed(monkeypatch, cores, tasks, jobs, threads, expected):
     monkeypatch.setattr(local, "cores", lambda: cores)
     assert local.share(tasks, jobs, threads) == expected
+
+
+def test_cut_summaries_are_made_again_and_corrections_kept(study, finished, in_process):
+    run = study / "out" / finished.table["results"][3]
+    seen = load_results(run).observation
+    Editor(run, seen).reject(int((seen.bubbles["fate"] == "departed").argmax()))
+    corrected = again(study).table
+    assert corrected["departures"][3] == finished.table["departures"][3] - 1
+    for folder in (study / "out", study / "out" / "figures", run):
+        os.truncate(folder / "summary.json", 60)
+        (folder / "._summary.json").touch()
+    mended = again(study)
+    assert mended.work == ["unchanged"] * 3 + ["analysed"]
+    pd.testing.assert_frame_equal(mended.table, corrected)

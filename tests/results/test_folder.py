@@ -1,6 +1,8 @@
 import errno
 import json
 import shutil
+import subprocess
+import sys
 from itertools import count
 from pathlib import Path
 
@@ -8,7 +10,8 @@ import pytest
 
 from bubblevis.errors import BubblevisError
 from bubblevis.results import folder as module
-from bubblevis.results.folder import check_folder, claim_folder, read_summary, replacing
+from bubblevis.results.folder import check_folder, claim_folder, occupying, read_summary, replacing
+from bubblevis.results.summary import listed_files, write_summary
 
 
 def save(folder, tag, names=("a.csv", "b.csv"), keep=(), **changes):
@@ -64,10 +67,40 @@ def test_a_folder_that_is_not_ours_is_left_alone(tmp_path, name, text):
     assert content(tmp_path) == {name: text}
 
 
-def test_a_file_managers_litter_does_not_count(tmp_path):
-    (tmp_path / "Thumbs.db").touch()
-    save(tmp_path, "new")
-    assert read_summary(tmp_path)["tag"] == "new"
+@pytest.mark.parametrize("name", ["Thumbs.db", ".DS_Store", "desktop.ini", "._a.csv"])
+def test_a_file_managers_litter_does_not_count(tmp_path, name):
+    (tmp_path / name).touch()
+    for _ in range(2):
+        with replacing(tmp_path) as new:
+            (new / "a.csv").touch()
+            (new / name).touch()
+            write_summary(new, {})
+        assert read_summary(tmp_path)["files"] == ["a.csv", "summary.json"]
+    assert listed_files({"files": [name, "a.csv"]}) == ["a.csv"]  # as earlier releases wrote it
+
+
+def test_a_folder_is_busy_for_as_long_as_its_user_lives(tmp_path):
+    script = (
+        "import pathlib, sys; from bubblevis.results.folder import occupying\n"
+        "with occupying(pathlib.Path(sys.argv[1])): print(flush=True); input()"
+    )
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", script, tmp_path], **pipes) as other:
+        try:
+            assert other.stdout.readline()
+            with pytest.raises(BubblevisError, match="Another bubblevis"), occupying(tmp_path):
+                pass
+        finally:
+            other.kill()
+    with occupying(tmp_path):
+        save(tmp_path, "new")
+    assert sorted(content(tmp_path)) == ["a.csv", "b.csv", "summary.json"]
+
+
+def test_occupying_leaves_no_folder(tmp_path):
+    with occupying(tmp_path / "new"):
+        check_folder(tmp_path / "new")
+    assert not list(tmp_path.iterdir())
 
 
 def test_a_users_file_with_one_of_our_names_is_not_overwritten(out):
