@@ -8,10 +8,11 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
+from .._utils.paths import PathLike
 from ..errors import BubblevisError
 from ..recordings.discovery import Found, find_recordings, group, listing
 from ..recordings.limits import reading
-from .conditions import stem_of
+from .conditions import folded, stem_of
 from .files import path_from
 
 LOGS = (".csv", ".tsv", ".txt", ".dat", ".log", ".lvm", ".tdms", ".xlsx")
@@ -28,6 +29,20 @@ class SourceFolders:
         self._tables = cache(_tables)
         self._is_log = cache(_is_log)
         self._rig_in = cache(_rig_in)
+        self._spellings = cache(_spellings)
+
+    def absolute(self, path: PathLike) -> Path:
+        """Return a path as the disk spells it, though the disk may accept it in any case.
+
+        Links are not followed, so a recording keeps the name under which it was found.
+        """
+        typed = Path(os.path.normpath(Path(path).absolute()))
+        parts = [typed.anchor]
+        for name in typed.parts[1:]:
+            alike = self._spellings(*parts).get(folded(name), [name])
+            same = alike != [name] and len(alike) == 1 and os.path.exists(Path(*parts, name))  # noqa: PTH110
+            parts.append(alike[0] if same else name)
+        return Path(*parts)
 
     def members(self, path: Path) -> list[Path]:
         """Return the files that make up a recording, however it is named."""
@@ -103,6 +118,14 @@ def _recordings(folder: Path) -> dict[Path, Found]:
         for found in recordings
         for path in (found.path, *found.headers, *(p[0] for p in found.pixels if found.headers))
     }
+
+
+def _spellings(*folder: str) -> dict[str, list[str]]:
+    names: dict[str, list[str]] = {}
+    with suppress(OSError, ValueError):
+        for file in Path(*folder).iterdir():
+            names.setdefault(folded(file.name), []).append(file.name)
+    return names
 
 
 def _tables(folder: Path) -> list[Path]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import os
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from fnmatch import fnmatchcase
@@ -12,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from .._utils.fingerprint import all_code
-from .._utils.paths import PathLike, relative_path
+from .._utils.paths import relative_path
 from ..config import Rig
 from ..errors import BubblevisError
 from ..recordings.discovery import find_recordings
@@ -21,9 +20,10 @@ from ..results.summary import SUMMARY, json_bytes
 from .conditions import Pattern, Value, column_name, fill, stem_of, suggest, typed, without_unit
 from .discovery import LOGS, SourceFolders, sizes_and_dates
 from .files import INPUTS, Entry, Listing, path_from, read_listing
+from .homes import earlier_folders, folder_of, orphaned_corrections
 from .own_settings import LOG, MASKS, read_own, with_settings
 from .rigs import Rigs
-from .runs import RECORDINGS, Plan, Run
+from .runs import Plan, Run
 from .task import Task, reason
 from .validation import condition_warnings, unify_spellings
 
@@ -45,7 +45,8 @@ def make_plan(
 
     ``options`` are keywords of ``analyze``, for the runs that do not give their own.
     """
-    source, out = _absolute(source), _absolute(out)
+    folders = SourceFolders()
+    source, out = folders.absolute(source), folders.absolute(out)
     if source.is_relative_to(out):
         raise BubblevisError(
             f"{out} holds the campaign's own files: give a folder for the results alone, such as "
@@ -54,8 +55,12 @@ def make_plan(
     listing = read_listing(source)
     if pattern:
         listing.pattern = Pattern(pattern)
-    planner = _Planner(listing, out, {k: v for k, v in options.items() if v is not None})
+    given = {key: value for key, value in options.items() if value is not None}
+    planner = _Planner(listing, out, given, folders, {})
     runs = list(planner.runs())
+    if earlier := earlier_folders(out, [run.name for run in runs]):
+        planner = _Planner(listing, out, given, folders, earlier)  # they hold settings too
+        runs = list(planner.runs())
     if not runs:
         raise BubblevisError(
             f"{source} holds no recordings or logs. Name the folder that holds them, or a "
@@ -74,18 +79,27 @@ def make_plan(
             raise BubblevisError(
                 f"No recording has a condition {name} to group by: {suggest(name, plan.conditions)}"
             )
-    warnings = [*unify_spellings(runs), *condition_warnings(runs), *_orphaned_corrections(plan)]
+    warnings = [*unify_spellings(runs), *condition_warnings(runs), *orphaned_corrections(plan)]
     plan.warnings = list(dict.fromkeys([*plan.warnings, *warnings]))
     return plan
 
 
 class _Planner:
-    def __init__(self, listing: Listing, out: Path, options: Mapping[str, Any]) -> None:
-        self.listing, self.out = listing, out
-        self.folders, self.rigs = SourceFolders(), Rigs()
+    def __init__(
+        self,
+        listing: Listing,
+        out: Path,
+        options: Mapping[str, Any],
+        folders: SourceFolders,
+        earlier: Mapping[str, str],
+    ) -> None:
+        self.listing, self.out, self.earlier = listing, out, earlier
+        self.folders, self.rigs = folders, Rigs()
         self.flags = {key: options[key] for key in _CAMERA if key in options}
         self.paths = {
-            role: _absolute(options[role]) for role in (*INPUTS, "model") if role in options
+            role: self.folders.absolute(options[role])
+            for role in (*INPUTS, "model")
+            if role in options
         }
         if self.flags:  # a faulty option is refused once, not by every run
             from ..analysis.inputs import with_camera
@@ -102,7 +116,7 @@ class _Planner:
         entries = list(listing.entries)
         named = {self._first_file(self._path(entry)) for entry in entries}
         for folder in listing.searched:
-            for path in map(_absolute, find_recordings(folder)):
+            for path in map(self.folders.absolute, find_recordings(folder)):
                 if self._wanted(path) and (first := self._first_file(path)) not in named:
                     named.add(first)
                     entries.append(Entry("", path, "", {}, {}))
@@ -128,7 +142,7 @@ class _Planner:
         """The logs in folders with no recording and no run's log, if a rig can reduce them."""
         used = [path for run in runs for path in run.inputs.values()]
         taken, found = {*used, *(path.parent for path in used)}, []
-        for top in map(_absolute, self.listing.searched):
+        for top in map(self.folders.absolute, self.listing.searched):
             for name, folders, files in os.walk(top):
                 folder = Path(name)
                 folders[:] = [] if SUMMARY in files else sorted(f for f in folders if f[0] != ".")
@@ -159,14 +173,16 @@ class _Planner:
             return path
 
     def _path(self, entry: Entry) -> Path:
-        return self.folders.completed(_absolute(path_from(entry.folder, entry.recording)))
+        return self.folders.completed(
+            self.folders.absolute(path_from(entry.folder, entry.recording))
+        )
 
     def _run(self, entry: Entry) -> Run:
         path = self._path(entry)
         name = entry.name or _name(path, self.listing.folder)
         run = Run(
             name,
-            f"{RECORDINGS}/{_folder_name(name)}",
+            self.earlier.get(name) or folder_of(name),
             inputs={"log" if entry.is_log else "recording": path},
         )
         try:
@@ -177,7 +193,9 @@ class _Planner:
 
     def _settle(self, run: Run, entry: Entry, path: Path) -> None:
         listing = self.listing
-        tops = [top for top in map(_absolute, listing.searched) if path.is_relative_to(top)]
+        tops = [
+            top for top in map(self.folders.absolute, listing.searched) if path.is_relative_to(top)
+        ]
         names = [_name(path, top) for top in (*tops, listing.folder)]
         matched = listing.pattern.match(*names) if listing.pattern else {}
         written = {**listing.conditions, **(matched or {}), **entry.conditions}
@@ -219,7 +237,7 @@ class _Planner:
                 place = path_from(listing.folder, fill(listing.inputs[role], fields))
             else:
                 continue
-            run.inputs[role] = _absolute(place)
+            run.inputs[role] = self.folders.absolute(place)
 
     def _rig(self, run: Run, path: Path, conditions: Mapping[str, Value]) -> Rig:
         if "rig" not in run.inputs and (near := self.folders.rig_above(path, self.listing.folder)):
@@ -266,7 +284,7 @@ class _Planner:
             options["rig"] = rig
         # It is no input like the others, since a run sheet may have a condition named "model".
         if model := ("vision.model" not in own and self.paths.get("model")) or rig.vision.model:
-            options["model"] = run.inputs["model"] = _absolute(model)
+            options["model"] = run.inputs["model"] = self.folders.absolute(model)
         if rig.camera.background:
             run.inputs.setdefault("background", rig.camera.background)
         others = [
@@ -280,28 +298,6 @@ class _Planner:
         run.task = Task(path, self.out / run.folder, options)
 
 
-def _absolute(path: PathLike) -> Path:
-    """Links are not followed, so a recording keeps the name under which it was found."""
-    return Path(os.path.normpath(Path(path).absolute()))
-
-
 def _name(path: Path, folder: Path) -> str:
     name = relative_path(path, folder) or path.as_posix()
     return name.encode("utf-8", "replace").decode()
-
-
-def _folder_name(name: str) -> str:
-    """It depends on the name alone, so adding recordings moves no results or corrections."""
-    parts = dict.fromkeys(stem_of(name).split("/"))
-    words = re.sub(r"[^\w-]+", "_", "_".join(parts)).strip("_")[:_LONGEST_FOLDER]
-    return f"{words or 'recording'}-{hashlib.sha256(name.encode()).hexdigest()[:8]}"
-
-
-def _orphaned_corrections(plan: Plan) -> Iterator[str]:
-    ours = {plan.out / run.folder for run in plan.runs}
-    for file in sorted(plan.out.glob(f"{RECORDINGS}/*/corrections.json")):
-        if file.parent not in ours:
-            yield (
-                f"The corrections in {RECORDINGS}/{file.parent.name} belong to no recording of "
-                f"this campaign. If theirs was renamed, copy {file.name} to its new folder."
-            )

@@ -64,6 +64,15 @@ def saved_plan(out: Path) -> Plan:
         ) from error
 
 
+def saved_folders(out: Path) -> dict[str, str]:
+    """Return the folder that each run last had, by its name, even if the summary is lost."""
+    try:
+        saved = (find_summary(out) or {}).get("plan") or _from_table(out / TABLE)
+        return {each["name"]: each["folder"] for each in saved["runs"]}
+    except (OSError, KeyError, TypeError, ValueError):
+        return {}
+
+
 def list_recordings(plan: Plan) -> list[Listed]:
     """Return the recordings, those that most need a look first and those reviewed last."""
     from .attention import rank_for_review

@@ -1,3 +1,4 @@
+import os
 import shutil
 from pathlib import Path
 
@@ -9,7 +10,9 @@ from PIL import Image
 from bubblevis import BubblevisError
 from bubblevis.campaign.conditions import Pattern, column_name, typed
 from bubblevis.campaign.dry_run import check_runs
+from bubblevis.campaign.homes import earlier_folders, folder_of
 from bubblevis.campaign.planning import make_plan
+from bubblevis.results.summary import write_summary
 from bubblevis.synthetic import write_photron
 from bubblevis.synthetic.campaign import RIG
 
@@ -292,3 +295,52 @@ def test_the_example_campaigns_plan_without_a_problem(tmp_path):
     for example in examples:
         runs = make_plan(example, tmp_path / "out", {}).runs
         assert [run.problem for run in runs] == [""] * 3
+
+
+def listing_of(folder, *names):
+    runs = "".join(f'[[run]]\nrecording = "{name}"\n' for name in names)
+    return write(folder / "campaign.toml", runs)
+
+
+def test_a_run_is_named_as_the_disk_spells_it_though_the_disk_ignores_case(tmp_path, monkeypatch):
+    real = str(film(tmp_path / "Videos" / "Fin.cihx"))
+    exists = os.path.exists
+    monkeypatch.setattr(
+        os.path, "exists", lambda path: real.lower().startswith(str(path).lower()) or exists(path)
+    )
+    for typed_name in ("videos/FIN.cihx", "VIDEOS/fin.CIHX"):
+        (run,) = plan(listing_of(tmp_path, typed_name)).runs
+        assert (run.name, run.problem) == ("Videos/Fin.cihx", "")
+
+
+@pytest.mark.parametrize("summary_is_cut", [False, True])
+def test_a_run_keeps_the_folder_that_it_got_under_another_case(tmp_path, summary_is_cut):
+    film(tmp_path / "Fin.cihx")
+    out, old = tmp_path / "out", folder_of("FIN.cihx")
+    (out / old).mkdir(parents=True)
+    write(out / old / "corrections.json", "{}")
+    write(out / "campaign.csv", f"recording,status,error,departures,results\nFIN.cihx,ok,,1,{old}")
+    write_summary(
+        out, {"kind": "campaign", "plan": {"runs": [{"name": "FIN.cihx", "folder": old}]}}
+    )
+    if summary_is_cut:
+        os.truncate(out / "summary.json", 60)
+    planned = plan(listing_of(tmp_path, "fin.cihx"))
+    assert [(run.name, run.task.folder) for run in planned.runs] == [("Fin.cihx", out / old)]
+    assert not planned.warnings
+
+
+def test_runs_that_differ_only_in_case_never_share_a_folder(tmp_path):
+    write_summary(tmp_path, {"plan": {"runs": [{"name": "Ab", "folder": folder_of("AB")}]}})
+    assert earlier_folders(tmp_path, ["ab", "Ab"]) == {"Ab": folder_of("AB")}
+    assert earlier_folders(tmp_path, ["AB", "Ab"]) == {}
+
+
+def test_the_litter_of_macs_and_windows_changes_no_plan(study):
+    write(study / "rig.toml", RIG)
+    write(study / "沸腾/2kPa/C001H001S0001.csv", LOG)
+    before = [(run.name, run.inputs, run.stamp) for run in plan(study).runs]
+    for file in list(study.rglob("*.*")):
+        for name in (f"._{file.name}", ".DS_Store", "Thumbs.db", "desktop.ini"):
+            file.with_name(name).write_bytes(b"\0\5\26\7")
+    assert [(run.name, run.inputs, run.stamp) for run in plan(study).runs] == before
