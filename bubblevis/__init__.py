@@ -1,5 +1,6 @@
 """Bubble departures, nucleation sites and boiling cycles from high-speed recordings."""
 
+import os
 from typing import TYPE_CHECKING
 
 import lazy_loader
@@ -17,6 +18,9 @@ if TYPE_CHECKING:
     from .training.teaching import train
 
 __version__ = "0.1.0"
+
+# onnxruntime reads this as it is imported. It would otherwise send Microsoft a record of its use.
+os.environ["ORT_DISABLE_TELEMETRY"] = "1"
 
 __all__ = [
     "BubblevisError",

@@ -7,6 +7,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from .._utils.installing import extra_command
 from ..errors import BubblevisError
 from .task import FAILED, Outcome, Task, perform, reason
 
@@ -21,7 +22,7 @@ def run_on_cluster(
         import distributed
     except ImportError:
         raise BubblevisError(
-            '--scheduler needs Dask: install it with pip install "bubblevis[cluster]".'
+            f"--scheduler needs Dask. Install it with:\n{extra_command('cluster')}"
         ) from None
     dask: Any = distributed
     where = {"address": scheduler}

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from PIL import Image
 
+from .._utils.installing import extra_command
 from .._utils.saving import replacing_file
 from ..errors import BubblevisError
 from .project import Project, open_project
@@ -63,8 +64,8 @@ def check_window() -> None:
     """Raise ``BubblevisError``, with the cure, unless napari can open a window."""
     if not (find_spec("napari") and any(map(find_spec, ("PySide6", "PyQt6")))):
         raise BubblevisError(
-            "Reviewing needs napari and Qt, which are not installed. Install bubblevis again with "
-            f'its review extra, as in: pip install "bubblevis[review]". {_WITHOUT}'
+            f"Reviewing needs napari and Qt, which are not installed. {_WITHOUT} "
+            f"Install them with:\n{extra_command('review')}"
         )
     if sys.platform in ("win32", "darwin"):
         return

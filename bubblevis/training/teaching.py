@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from bubblevis import __version__
+from bubblevis._utils.installing import extra_command, pip_command
 from bubblevis._utils.paths import PathLike
 from bubblevis._utils.saving import replacing_file
 from bubblevis.errors import BubblevisError
@@ -170,13 +171,12 @@ def train(
 def require_pytorch() -> None:
     """Say what to install, if the extra is missing."""
     if not (find_spec("torch") and find_spec("onnx")):
-        first = (
-            "On Linux, first get the CPU build, or pip brings gigabytes of CUDA: "
-            "pip install torch --index-url https://download.pytorch.org/whl/cpu"
-        )
+        cpu = pip_command("torch", "--index-url", "https://download.pytorch.org/whl/cpu")
         raise BubblevisError(
-            'Teaching needs PyTorch: pip install "bubblevis[train]". Using a taught model does not.'
-            + f" {first}" * (sys.platform == "linux")
+            "Teaching needs PyTorch. Using a taught model does not. Install it with:\n"
+            + extra_command("train")
+            + f"\nOn Linux, first get the CPU build, or that brings gigabytes of CUDA:\n{cpu}"
+            * (sys.platform == "linux")
         )
 
 

@@ -7,6 +7,7 @@ import pytest
 from PIL import Image
 
 from bubblevis import BubblevisError, open_recording
+from bubblevis._utils.installing import extra_command
 from bubblevis.cli import main
 from bubblevis.export import export_span, exporting
 from bubblevis.export.overlay import COLOURS
@@ -114,7 +115,7 @@ def test_only_the_window_needs_napari(demo, tmp_path):
     command = [sys.executable, "-c", script, demo.folder, tmp_path / "a.mp4"]
     run = subprocess.run(command, capture_output=True, text=True, timeout=120)
     assert run.returncode == 0, run.stderr
-    assert 'pip install "bubblevis[review]"' in run.stderr
+    assert extra_command("review") in run.stderr
 
 
 @pytest.mark.parametrize("name", ["full.mp4", "full.png"])

@@ -7,6 +7,7 @@ from bubblevis.segmentation.learned import detection  # noqa: E402
 from bubblevis.segmentation.learned.encoding import DIRECTIONS, OUTPUTS, SCORE  # noqa: E402
 from bubblevis.segmentation.learned.model import Model  # noqa: E402
 from bubblevis.training.network import BubbleNetwork  # noqa: E402
+from bubblevis.training.precision import quickest_precision  # noqa: E402
 from bubblevis.training.pretrain import pretrain  # noqa: E402
 from bubblevis.training.targets import make_targets  # noqa: E402
 
@@ -32,3 +33,12 @@ def test_training_goes_on_from_its_checkpoint_and_exports_what_it_learnt(tmp_pat
     expected = network(torch.from_numpy(planes)[None])[0].detach().numpy()
     assert model.cells(planes) == pytest.approx(expected, abs=1e-3)
     assert model.shifts(np.zeros((3, 2, 64, 32), np.float32)).shape == (3, 32)
+
+
+@pytest.mark.parametrize(
+    ("able", "kind"), [({"avx2": True}, torch.float32), ({"avx512_bf16": True}, torch.bfloat16)]
+)
+def test_bfloat16_is_used_only_where_the_processor_has_it(able, kind, monkeypatch):
+    monkeypatch.setattr(torch.cpu, "get_capabilities", lambda: able, raising=False)
+    with quickest_precision():
+        assert (torch.ones(2, 2) @ torch.ones(2, 2)).dtype == kind

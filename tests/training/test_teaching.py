@@ -11,6 +11,7 @@ import pytest
 
 import bubblevis
 from bubblevis import BubblevisError
+from bubblevis._utils.installing import extra_command
 from bubblevis.analysis import update
 from bubblevis.cli import main
 from bubblevis.corrections.editor import Editor
@@ -96,7 +97,7 @@ def test_a_campaign_uses_the_model_without_pytorch(rig, tmp_path):
     assert json.loads(summary.read_bytes())["inputs"]["model"]["name"] == "rig.onnx"
     refused = run("train", folder / "labels", "--out", tmp_path / "new.onnx")
     assert refused.returncode == 1
-    assert 'pip install "bubblevis[train]"' in refused.stderr
+    assert extra_command("train") in refused.stderr
 
 
 def test_a_model_under_its_parent_says_so_wherever_it_is_used(rig, tmp_path):

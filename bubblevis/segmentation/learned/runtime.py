@@ -30,7 +30,7 @@ class Network:
         options.intra_op_num_threads = options.inter_op_num_threads = 1
         options.enable_mem_pattern = False  # it would keep a plan for every size of picture
         options.log_severity_level = 4
-        runtime.disable_telemetry_events()
+        runtime.disable_telemetry_events()  # for builds that ignore ORT_DISABLE_TELEMETRY
         on_gpu = None
         if offered := gpus():
             with suppress(Exception):  # its driver may be missing, and its errors share no base
