@@ -8,8 +8,7 @@ It installs into the virtual environment that runs it, or else makes one in .ven
 "pip install && ...", this works in every shell, and where the system's Python refuses packages.
 """
 
-from __future__ import annotations
-
+# Python 3.6, which many clusters have, must get as far as being told to use another.
 import os
 import platform
 import subprocess
@@ -33,7 +32,7 @@ OLDEST, NEWEST = (3, 11), (3, 14)
 OLDEST_MACOS, NEWEST_ON_OLD_MACS = 13, (3, 13)
 
 
-def objection(python: tuple[int, int], build: str, macos: int | None = None) -> str:
+def objection(python: "tuple[int, int]", build: str, macos: "int | None" = None) -> str:
     """Say which Python to use instead of this one, if any. ``build`` is such as win-amd64."""
     if macos and macos < OLDEST_MACOS:
         return f"bubblevis needs macOS {OLDEST_MACOS} or later, and this is macOS {macos}."
@@ -54,7 +53,7 @@ def objection(python: tuple[int, int], build: str, macos: int | None = None) -> 
     )
 
 
-def this_python() -> tuple[tuple[int, int], str, int | None]:
+def this_python() -> "tuple[tuple[int, int], str, int | None]":
     """Return what ``objection`` asks for."""
     build, release = sysconfig.get_platform(), platform.mac_ver()[0]
     if release:  # one build serves both kinds of Mac
@@ -66,7 +65,7 @@ def this_python() -> tuple[tuple[int, int], str, int | None]:
     return sys.version_info[:2], build, macos
 
 
-def identity(python: Path) -> bytes | None:
+def identity(python: Path) -> "bytes | None":
     """Return what tells one Python from another, or None if it does not start."""
     code = "import os, sys; print(ascii(os.path.realpath(sys.base_prefix)), sys.version_info[:2])"
     try:
@@ -94,7 +93,7 @@ def environment() -> Path:
     return python
 
 
-def pip(python: Path) -> list[str]:
+def pip(python: Path) -> "list[str]":
     """Return the command for an environment's own pip or, if it has none, for this Python's."""
     own = [str(python), "-m", "pip"]
     if subprocess.run([*own, "--version"], capture_output=True).returncode == 0:
@@ -102,9 +101,10 @@ def pip(python: Path) -> list[str]:
     return [sys.executable, "-m", "pip", "--python", str(python)]
 
 
-def main(task: str = "", *arguments: str) -> int | str | None:
-    if objection(*this_python()):
-        return objection(*this_python())
+def main(task: str = "", *arguments: str) -> "int | str | None":
+    unfit = objection(*this_python())
+    if unfit:
+        return unfit
     if task not in TASKS:
         return __doc__
     extra, command = TASKS[task]

@@ -1,5 +1,6 @@
 """install.py, the commands that messages advise, and what an installation tells others."""
 
+import ast
 import importlib.util
 import os
 import shlex
@@ -45,6 +46,11 @@ def test_an_unfit_python_is_told_which_to_use_before_any_work(install, tmp_path,
     install.this_python = lambda: python
     assert advice in install.main("demo")
     assert not list(tmp_path.iterdir())
+
+
+def test_an_old_python_can_read_install_py():
+    text = (ROOT / "install.py").read_text(encoding="utf-8")
+    assert "__future__" not in ast.dump(ast.parse(text, feature_version=(3, 6)))
 
 
 def test_install_py_and_pip_accept_the_same_pythons(install):
@@ -138,7 +144,7 @@ def test_the_network_runs_with_no_device_id_and_no_telemetry(tmp_path):
         "shipped_model().cells(np.zeros((4, 32, 32), np.float32))\n"
         "assert os.environ['ORT_DISABLE_TELEMETRY'] == '1'"
     )
-    # onnxruntime keeps quiet by itself if it sees the variables of a CI service.
+    # onnxruntime may keep quiet by itself if it sees the variables of a CI service.
     kept = ("PATH", "PYTHONPATH", "SYSTEMROOT", "LD_LIBRARY_PATH", "NUMBA_CACHE_DIR")
     variables = {k: v for k, v in os.environ.items() if k in kept or k.startswith("WINE")}
     homes = ("HOME", "USERPROFILE", "LOCALAPPDATA", "XDG_CACHE_HOME")
