@@ -105,7 +105,7 @@ def analyze(
         If an input or ``out`` cannot be used. Both are checked before the pass over the frames.
     """
     options = Options(rig, log, fps, px_per_mm, view, background, masks, model, first, last)
-    with open_job(recording, options) as job:
+    with open_job(recording, options, out) as job:
         if out is None:
             return derive(job.observe(progress, threads), job.setup)
         with occupying(Path(out)):
@@ -143,7 +143,7 @@ def update(
     """
     folder = Path(out)
     options = Options(rig, log, fps, px_per_mm, view, background, masks, model, first, last)
-    with open_job(recording, options) as job:
+    with open_job(recording, options, out) as job:
         if _is_current(folder, find_summary(folder) or {}, job.plan):
             return None, "unchanged"
         with occupying(folder):

@@ -47,5 +47,5 @@ def _input_warnings(task: Task) -> list[str]:
         from ..analysis.log import analyze_log
 
         return analyze_log(task.recording, **task.options).warnings
-    with open_job(task.recording, Options(**task.options)) as job:
+    with open_job(task.recording, Options(**task.options), task.folder) as job:
         return job.setup.warnings

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from bubblevis._utils.paths import is_litter
 from bubblevis.analysis.inputs import find_recording
 from bubblevis.errors import BubblevisError
 from bubblevis.labels.classes import Warn
@@ -28,7 +29,7 @@ _KINDS = (
 def read_labels(sources: Sequence[Path], warn: Warn) -> list[Labelled]:
     """Return every picture that has a bubble or a complete region in it."""
     pictures: list[Labelled] = []
-    for source in dict.fromkeys([each for each in sources if each.name[:2] != "._"] or sources):
+    for source in dict.fromkeys([each for each in sources if not is_litter(each.name)] or sources):
         if not source.exists():
             raise BubblevisError(f"{source} does not exist: check the path.")
         found = [each for each in _read(source, warn) if each.outlines or each.complete]

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from .._utils.paths import is_litter
 from ..errors import BubblevisError
 from . import names
 from .log import Log
@@ -21,7 +22,7 @@ def read_several(paths: Sequence[Path], read: Callable[[Path], Log]) -> Log:
     """Read files, and the logs in folders, into one log whose ``parts`` say where each begins."""
     logs, warnings = [], list[str]()
     # A pattern such as *.csv also finds the ._NAME files of a Mac.
-    for path in dict.fromkeys([each for each in paths if each.name[:2] != "._"] or paths):
+    for path in dict.fromkeys([each for each in paths if not is_litter(each.name)] or paths):
         logs += _in_folder(path, read, warnings) if path.is_dir() else [read(path)]
     if len(logs) == 1:
         logs[0].warnings[:0] = warnings

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from pathlib import Path
 
+from .._utils.paths import is_litter
 from ..errors import BubblevisError
 from .cine import open_cine
 from .discovery import Found, find_recordings, group, listing, match_headers, with_later_parts
@@ -36,7 +37,6 @@ from .tiff_chain import is_stack
 
 #: A number this large in a frame's name is a time, and no counter.
 _STAMP = 10**7
-_WINDOWS = ("thumbs.db", "desktop.ini")
 
 
 def open_recording(path: str | os.PathLike[str], *, fps: float | None = None) -> Recording:
@@ -124,7 +124,7 @@ def _in_folder(folder: Path) -> tuple[Found, list[str]]:
         return _in_folder(paths[0]) if paths[0].is_dir() else (_of_file(paths[0]), [])
     if not stills:
         files = (file for file in folder.iterdir() if file.is_file() and file.name[0] != ".")
-        kinds = Counter(file.suffix.lower() for file in files if file.name.lower() not in _WINDOWS)
+        kinds = Counter(file.suffix.lower() for file in files if not is_litter(file.name))
         for kind, _ in kinds.most_common(1):
             raise BubblevisError(
                 f"{folder} holds no recording: its {kind} files are of a kind that is not read. "
