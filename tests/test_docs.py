@@ -123,8 +123,8 @@ def test_the_citation_has_this_version():
 
 def test_every_option_flag_and_verdict_is_explained(capsys):
     for verb in OPTIONS:
-        page = "figures" if verb == "plot" else "commands"
-        commands = (ROOT / f"docs/{page}.md").read_text(encoding="utf-8")
+        pages = ["commands", "figures"] if verb == "plot" else ["commands"]
+        commands = "".join((ROOT / f"docs/{each}.md").read_text(encoding="utf-8") for each in pages)
         main([verb, "--help"])
         listed = capsys.readouterr().out.partition("Options:")[2]
         for option in set(re.findall(r"(?:^  |/ |, )(--[\w-]+)", listed, re.MULTILINE)):

@@ -132,8 +132,14 @@ def find_faults(noted: Noted) -> Faults:
         {"blank": blank, "unlit": unlit, "torn": torn, "frozen": frozen},
         repeated,
         gains if dim < _DEEP * bright else None,
-        bool(featureless and white < _DARK * noise) or not cells.any(),
+        not cells.any() or bool(featureless and white < _DARK * noise and _is_noise(noted.frames)),
     )
+
+
+def _is_noise(frames: Frames) -> bool:
+    """In a fine texture, unlike noise, a pixel is close to its neighbours."""
+    frame = frames[len(frames) // 2].astype(np.float32)
+    return bool(np.diff(frame, axis=0).var() + np.diff(frame, axis=1).var() >= 2 * frame.var())
 
 
 def _or_all(chosen: Mask) -> Mask:

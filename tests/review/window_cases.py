@@ -49,6 +49,8 @@ from tests.campaign.test_revisiting import make_campaign
 from tests.corrections.demo_folder import circle
 
 LEFT = Qt.MouseButton.LeftButton
+#: The canvas drops or delays moves of the mouse that come faster than this.
+MOVE_MS = 40
 
 
 class Strays(QObject):
@@ -117,13 +119,15 @@ class User:
         QTest.mouseMove(self.canvas, first)
         QTest.mousePress(self.canvas, LEFT, pos=first)
         for place in rest:
-            QTest.qWait(0 if hasty else 12)  # the canvas drops moves that come faster
+            QTest.qWait(0 if hasty else MOVE_MS)
             QTest.mouseMove(self.canvas, place)
+        QTest.qWait(0 if hasty else MOVE_MS)
         QTest.mouseRelease(self.canvas, LEFT, pos=places[-1])
 
     def corners(self, *points):
         for point in points:
-            QTest.qWait(12)
+            QTest.mouseMove(self.canvas, self.on_screen(point))
+            QTest.qWait(200)  # the move goes by way of the window system, and napari needs it first
             self.stroke(point)
         QTest.mouseDClick(self.canvas, LEFT, pos=self.on_screen(points[-1]))
         QTest.mouseRelease(self.canvas, LEFT, pos=self.on_screen(points[-1]))
@@ -468,7 +472,8 @@ def test_a_recording_is_measured_by_hand_with_no_analysis(user, tmp_path):
     user.press("Shift+L")
     user.stroke((20, 60), (40, 60), (80, 60))
     user.stroke((40, 20))
-    assert panel.readings.text().startswith("Caliper: length 60.")
+    dragged = (user.on_screen((80, 20)) - user.on_screen((20, 20))).x() / stage.zoom
+    assert panel.readings.text().startswith(f"Caliper: length {dragged:.1f} ")
     user.bench.finish()
     results = read_results(tmp_path / "run-results")
     assert results.departures["diameter_px"].tolist() == pytest.approx(
