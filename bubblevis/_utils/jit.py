@@ -22,21 +22,9 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 def kernel(function: F) -> F:
     """Compile on first use, keep the machine code on disk, and run without the GIL."""
-    return _compiled(function, _nrt=True)  # or it would take after a lean caller
-
-
-def lean_kernel(function: F) -> F:
-    """The same, for a function that makes no array, and neither returns one nor is returned one.
-
-    It need not count the references to its arrays, which can take half the time of short loops.
-    """
-    return _compiled(function, _nrt=False)
-
-
-def _compiled(function: F, **options: Any) -> F:
     if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         return cast(F, _refuse)
-    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
     file = Path(inspect.getfile(function))
     try:
         # numba watches only the kernel's own file, but it names the saved code after the function.

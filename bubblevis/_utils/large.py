@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import mmap
 import tempfile
-import threading
-import time
 import weakref
 from collections.abc import Iterator
 from contextlib import suppress
@@ -23,8 +21,6 @@ MOST_IN_MEMORY = 48 * 2**20
 _PIECE = 4 * 2**20
 #: The rows of a table that are worked on at a time.
 _ROWS = 2**16
-#: The pages of such a file are handed back to the system this often, in seconds.
-_RELEASE_S = 0.02
 
 
 class Growing:
@@ -47,8 +43,6 @@ class Growing:
         self._write()
         with self._file:
             mapped = mmap.mmap(self._file.fileno(), 0)
-        if hasattr(mmap, "MADV_DONTNEED"):  # Windows does not count such pages as a program's own
-            threading.Thread(target=_release, args=[weakref.ref(mapped)], daemon=True).start()
         return np.frombuffer(mapped, dtype)
 
     def _write(self) -> None:
@@ -90,14 +84,6 @@ def in_groups(keys: Ints) -> Iterator[slice]:
     """Cut sorted keys into parts that are small enough to work on, keeping equal ones together."""
     starts = np.unique(np.searchsorted(keys, keys[::_ROWS])).tolist() or [0]
     return map(slice, starts, [*starts[1:], None])
-
-
-def _release(array: weakref.ref[mmap.mmap]) -> None:
-    """Until the array is gone. Its pages are read again when they are needed."""
-    while (mapped := array()) is not None:
-        mapped.madvise(mmap.MADV_DONTNEED)
-        del mapped
-        time.sleep(_RELEASE_S)
 
 
 def _close(file: IO[bytes]) -> None:

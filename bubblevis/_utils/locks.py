@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import os
-import sqlite3
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+
+from filelock import lock_descriptor, unlock_descriptor
 
 
 @contextmanager
 def locked(file: Path) -> Iterator[None]:
     """Wait until no other process holds the file. On a disk that cannot lock, go on at once."""
     with ExitStack() as held:
-        while not _take(file, held):
-            pass  # each try waits a second
+        _take(file, held, wait=True)
         yield
 
 
@@ -22,7 +22,7 @@ def locked(file: Path) -> Iterator[None]:
 def locked_if_free(file: Path) -> Iterator[bool]:
     """Yield False if another holds the file. Otherwise hold it, and remove it afterwards."""
     with ExitStack() as held:
-        # The last holder may have removed it while this one waited.
+        # The last holder may have removed it just after this one opened it.
         free = _take(file, held) and (file.exists() or _take(file, held))
         try:
             yield free
@@ -34,12 +34,10 @@ def locked_if_free(file: Path) -> Iterator[bool]:
                     file.unlink()
 
 
-def _take(file: Path, held: ExitStack) -> bool:
-    try:
-        database = sqlite3.connect(file, timeout=1, isolation_level=None)
-        held.callback(database.close)
-        database.executescript("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE;")
-    except sqlite3.Error as error:
-        held.close()
-        return error.sqlite_errorname != "SQLITE_BUSY"
+def _take(file: Path, held: ExitStack, *, wait: bool = False) -> bool:
+    with suppress(OSError):
+        descriptor = held.enter_context(file.open("ab")).fileno()
+        if not lock_descriptor(descriptor, blocking=wait):
+            return False
+        held.callback(unlock_descriptor, descriptor)
     return True

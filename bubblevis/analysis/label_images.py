@@ -10,7 +10,6 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import events
 from ..errors import BubblevisError
 from ..imaging.frames import Frames, Progress
 from ..imaging.noise import noise_of
@@ -22,6 +21,7 @@ from ..segmentation.footprints.survey import survey
 from ..segmentation.learned.model import load_model
 from ..segmentation.learned.segmenter import StillSegmenter
 from ..segmentation.outlines import FrameOutlines
+from . import side_view
 
 Labels = NDArray[np.uint16] | NDArray[np.uint32]
 
@@ -95,7 +95,7 @@ class Labeller:
         moves, follows = _motion(frames, probes)
         if moves and not follows:
             return None
-        observation = events.observe(
+        observation = side_view.observe(
             frames,
             self.settings,
             background_frames=self.background,

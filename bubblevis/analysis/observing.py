@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from .. import bottom, events
+from .. import bottom
 from ..config import Rig
 from ..events.mending import Mended, as_filmed, damage_warnings
 from ..imaging.following import bump_along_the_wall, follow_camera
@@ -15,6 +15,7 @@ from ..imaging.frames import Frames, Progress
 from ..imaging.screening import Noted, find_faults
 from ..imaging.settings import VisionSettings
 from ..observation import FRAME_COLUMNS, Observation
+from . import side_view
 
 #: A recording needs so many good frames, or else all of its own.
 _FEWEST = 16
@@ -33,7 +34,7 @@ def observe_frames(
     settings, view = rig.vision_settings(), rig.camera.view
     if settings.verdict == "by_hand":
         return _blank(frames, settings, view)
-    observe = partial(events.observe, facing=view == "top")
+    observe = partial(side_view.observe, facing=view == "top")
     observe = partial(bottom.observe_bottom) if view == "bottom" else observe
     observe = partial(observe, background_frames=background, progress=progress, threads=threads)
     found = observe(noted := Noted(frames), settings, masks=masks)

@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 
 from bubblevis._utils import large
 from bubblevis._utils.arrays import Ints, Mask, Points, Records
-from bubblevis._utils.jit import lean_kernel
+from bubblevis._utils.jit import kernel
 from bubblevis.events.lives import Life
 from bubblevis.imaging.frames import Upright
 from bubblevis.observation import OUTLINE_COLUMNS, Polygons, typed_table
-from bubblevis.segmentation.outlines import WELL_DRAWN, Outlines
-from bubblevis.tracking.tracks import DETECTION, Track
+from bubblevis.segmentation.outlines import SURE, WELL_DRAWN, Outlines
+from bubblevis.tracking.tracks import DETECTION, Track, detections_of
 
 #: (frames, 2): each frame's shake, if it had any.
 Shifts = NDArray[np.float32] | None
@@ -79,7 +79,7 @@ def polygons_at(outlines: Outlines, rows: Ints) -> Polygons:
     return Polygons(points, offsets)
 
 
-@lean_kernel
+@kernel
 def _copy(points: Points, starts: Ints, offsets: Ints, out: Points) -> None:
     for k in range(len(starts)):
         for i in range(offsets[k + 1] - offsets[k]):
@@ -98,3 +98,10 @@ def polygons_as_filmed(drawn: Polygons, frames: Ints, view: Upright, shifts: Shi
             points += np.repeat(shifts[frames[start : start + _AT_ONCE]], np.diff(offsets), axis=0)
         points[...] = view.points_as_filmed(points)
     return drawn
+
+
+def snapshots(found: Outlines, least: float) -> Records:
+    """The detections that need no track to vouch for them."""
+    rows = detections_of(found, np.flatnonzero(found.table["confidence"] >= SURE))
+    rows = large.taken(rows, np.flatnonzero(rows["diameter"] >= least))
+    return listed(rows, np.arange(1, len(rows) + 1))

@@ -21,6 +21,8 @@ from bubblevis.tracking.tracks import Track, Tracks
 _AT_ONCE = 30_000
 #: It is also shown so many more on either side, for their neighbours.
 _MARGIN = 1500
+#: A track is left out from this probability that it is no bubble. A lost bubble is the worse fault.
+_SURELY_FALSE = 0.7
 
 
 @dataclass(frozen=True)
@@ -71,3 +73,14 @@ def _parts(starts: Ints) -> Iterator[tuple[range, int, int]]:
             [starts[start] - _MARGIN, starts[stop] + _MARGIN]
         ).tolist()
         yield range(start, stop), first, min(last, count)
+
+
+def real_tracks(story: Story, least: float) -> list[Track]:
+    """Leave out mirror images, time stamps, ripples and the like."""
+    living = {piece.track for life in story.lives for piece in (*life.earlier, life)}
+    real = story.states[:, STATES.index("false")] < _SURELY_FALSE * story.states.sum(axis=1)
+    return [
+        track
+        for track in story.tracks
+        if track in living or (real[track.number - 1] and track.rows["diameter"].max() >= least)
+    ]

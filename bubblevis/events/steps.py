@@ -13,7 +13,7 @@ import cv2
 import numpy as np
 
 from bubblevis._utils.arrays import Floats, Image, Ints, Mask, Points, Records
-from bubblevis._utils.jit import lean_kernel
+from bubblevis._utils.jit import kernel
 from bubblevis.tracking.tracks import Tracks
 
 #: An edge must move by this many diameters for a new step. Outlines tremble about as much.
@@ -52,7 +52,7 @@ def steps_of(tracks: Tracks, shape: tuple[int, ...], wall: Points | None = None)
     return Steps(rows, rows.searchsorted(tracks.starts), summed, usual)
 
 
-@lean_kernel
+@kernel
 def _take(rows: Records, starts: Ints, transit: float, taken: Mask, marks: Image) -> None:
     for track in range(len(starts) - 1):
         first, last = starts[track], starts[track + 1] - 1

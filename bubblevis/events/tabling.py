@@ -1,16 +1,25 @@
-"""The tables of bubbles and of candidates, from the lives of a recording."""
+"""The tables of bubbles, candidates, links and frames, from the lives of a recording."""
 
 from __future__ import annotations
 
 import numpy as np
 import pandas as pd
 
+from bubblevis._utils.arrays import Floats
 from bubblevis.events.candidates import Candidate
 from bubblevis.events.consistency import reconcile
 from bubblevis.events.lives import Life
 from bubblevis.events.siting import assign_sites
 from bubblevis.events.sizing import describe
-from bubblevis.observation import BUBBLE_COLUMNS, CANDIDATE_COLUMNS, typed_table
+from bubblevis.events.surface import Surface
+from bubblevis.observation import (
+    BUBBLE_COLUMNS,
+    CANDIDATE_COLUMNS,
+    FRAME_COLUMNS,
+    LINK_COLUMNS,
+    SURFACE_COLUMNS,
+    typed_table,
+)
 from bubblevis.segmentation.choice import EdgeError
 from bubblevis.segmentation.outlines import Outlines
 from bubblevis.tracking.tracks import Track
@@ -72,3 +81,33 @@ def _flag_merges(lives: list[Life]) -> None:
         if host := next((life for life in hosts if life.rows["frame"][-1] >= guest.frame), None):
             again = host.fate == "departed" and host.frame < guest.frame
             host.flags.add("pinched_again" if again else "merged")
+
+
+def link_table(tracks: list[Track]) -> pd.DataFrame:
+    """Return the splits and merges among these tracks, in frame order."""
+    real = set(tracks)
+    rows = [
+        (p.parent.number, p.number, p.first, "split")
+        for p in tracks
+        if p.parent in real and p.parent
+    ]
+    rows += [
+        (p.number, p.host.number, p.last + 1, "merge") for p in tracks if p.host in real and p.host
+    ]
+    return typed_table(LINK_COLUMNS, sorted(rows, key=lambda row: row[2]))
+
+
+def frame_table(outlines: pd.DataFrame, vapour: Floats, surface: Surface | None) -> pd.DataFrame:
+    """Return FRAME_COLUMNS, with the free surface's if it was followed."""
+    frame, count = outlines["frame"].to_numpy(), len(vapour)
+    table = typed_table(
+        FRAME_COLUMNS,
+        {
+            "bubbles": np.bincount(frame, minlength=count),
+            "attached": np.bincount(frame, outlines["attached"], count),
+            "vapour_fraction": vapour,
+        },
+    )
+    if surface and surface.course is not None:
+        table[SURFACE_COLUMNS] = surface.course
+    return table

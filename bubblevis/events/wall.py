@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from bubblevis._utils.arrays import Floats, Image, Ints, Mask, Points, Records
-from bubblevis._utils.jit import lean_kernel
+from bubblevis._utils.jit import kernel
 from bubblevis.events.lives import Life
 from bubblevis.imaging.polygons import bounds, moments
 from bubblevis.segmentation.outlines import Outlines
@@ -68,7 +68,7 @@ def _cut_rows(life: Life, at: Ints, outlines: Outlines, line: Points) -> None:
     life.rows[at] = rows
 
 
-@lean_kernel
+@kernel
 def _cut(table: Records, points: Points, rows: Records, xs: Floats, ys: Floats) -> None:
     for row in rows:
         outline = table[row.row]
@@ -80,7 +80,7 @@ def _cut(table: Records, points: Points, rows: Records, xs: Floats, ys: Floats) 
             outline.left, outline.top, outline.right, outline.bottom = bounds(own)
 
 
-@lean_kernel
+@kernel
 def _row_at(x: float, xs: Floats, ys: Floats) -> float:
     k = 0
     while k < len(xs) and xs[k] <= x:

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from bubblevis._utils.arrays import Floats, Image, Ints, Mask, Points, Records
 from bubblevis._utils.jit import kernel
-from bubblevis._utils.rows import median
 from bubblevis.imaging.polygons import normal, row_span
 from bubblevis.imaging.spread import Lighting, Spread, sorted_values
 
@@ -116,7 +115,7 @@ def uncover(
                 for i in range(count):
                     values[shown] = samples[i, y, x] / gains[i]
                     shown += not covers[y, x] >> np.uint64(i) & np.uint64(1)
-                background[y, x] = median(values[:shown])
+                background[y, x] = np.median(values[:shown])
     unseen: Mask = times >= count - 2
     return unseen
 

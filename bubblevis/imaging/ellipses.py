@@ -12,13 +12,13 @@ import math
 import numpy as np
 
 from bubblevis._utils.arrays import Floats, Ints, Points
-from bubblevis._utils.jit import kernel, lean_kernel
+from bubblevis._utils.jit import kernel
 
 #: No bubble is flatter than this stretch, an aspect ratio of 3.5.
 _FLATTEST = 0.85
 
 
-@lean_kernel
+@kernel
 def offset(ellipse: Floats, x: float, y: float) -> tuple[float, float, float]:
     """Return how far a point lies outside the ellipse, and the outward normal there."""
     u, v = x - ellipse[0], y - ellipse[1]
@@ -28,7 +28,7 @@ def offset(ellipse: Floats, x: float, y: float) -> tuple[float, float, float]:
     return (reach - ellipse[2]) * reach / length, gu / length, gv / length
 
 
-@lean_kernel
+@kernel
 def half_size(ellipse: Floats) -> tuple[float, float]:
     """Return half the width and half the height."""
     squeeze = 1 - ellipse[3] ** 2 - ellipse[4] ** 2
@@ -38,7 +38,7 @@ def half_size(ellipse: Floats) -> tuple[float, float]:
     )
 
 
-@lean_kernel
+@kernel
 def point_at(ellipse: Floats, u: float, v: float) -> tuple[float, float]:
     """Map a point of the unit disc into the ellipse."""
     root = math.sqrt(1 - ellipse[3] ** 2 - ellipse[4] ** 2)
@@ -49,7 +49,7 @@ def point_at(ellipse: Floats, u: float, v: float) -> tuple[float, float]:
     )
 
 
-@lean_kernel
+@kernel
 def set_ellipse(ellipse: Floats, area: float, x: float, y: float, e1: float, e2: float) -> None:
     """Write the ellipse with these moments."""
     ellipse[0], ellipse[1], ellipse[3], ellipse[4] = x, y, e1, e2
@@ -57,7 +57,7 @@ def set_ellipse(ellipse: Floats, area: float, x: float, y: float, e1: float, e2:
     ellipse[2] = math.sqrt(area / math.pi * math.sqrt(1 - ellipse[3] ** 2 - ellipse[4] ** 2))
 
 
-@lean_kernel
+@kernel
 def _limit(ellipse: Floats) -> None:
     stretch = math.sqrt(ellipse[3] ** 2 + ellipse[4] ** 2)
     if stretch > _FLATTEST:
@@ -113,7 +113,7 @@ def fit(
         _limit(ellipse)
 
 
-@lean_kernel
+@kernel
 def fit_circle(points: Points, chosen: Ints, ellipse: Floats) -> bool:
     """Write the circle through the chosen points; False if they lie on a straight line."""
     x = y = 0.0
@@ -134,7 +134,7 @@ def fit_circle(points: Points, chosen: Ints, ellipse: Floats) -> bool:
     return True
 
 
-@lean_kernel
+@kernel
 def misfit(points: Points, normals: Points, chosen: Ints, ellipse: Floats) -> float:
     """Return the chosen points' mean distance from the ellipse; facing otherwise adds to it."""
     total = 0.0

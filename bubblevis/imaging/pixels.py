@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bubblevis._utils.arrays import Frame, Ints
-from bubblevis._utils.jit import lean_kernel
+from bubblevis._utils.jit import kernel
 from bubblevis.imaging.frames import Frames, Upright
 
 Pixels = tuple[NDArray[np.uint8], NDArray[np.uint16], int, int, int]
@@ -47,7 +47,7 @@ def reader(frames: Frames) -> Callable[[int], Pixels]:
     return read
 
 
-@lean_kernel
+@kernel
 def read_row(pixels: Pixels, y: int, left: int, count: int, out: Ints) -> None:
     """Write ``count`` pixels of a row from an even column, and perhaps one more."""
     stored, words, bits, shift, width = pixels
@@ -70,7 +70,7 @@ def read_row(pixels: Pixels, y: int, left: int, count: int, out: Ints) -> None:
         out[i] >>= shift
 
 
-@lean_kernel
+@kernel
 def read_alternate(pixels: Pixels, y: int, out: Ints) -> None:
     """Write every second pixel of a row."""
     stored, words, bits, shift, width = pixels
@@ -91,7 +91,7 @@ def read_alternate(pixels: Pixels, y: int, out: Ints) -> None:
         out[i] >>= shift
 
 
-@lean_kernel
+@kernel
 def read_points(pixels: Pixels, points: Ints, out: Ints) -> None:
     """Write the pixel at each (row, column). ``out`` has room for one more."""
     for i in range(len(points)):

@@ -7,10 +7,10 @@ import math
 import numpy as np
 
 from bubblevis._utils.arrays import Points
-from bubblevis._utils.jit import lean_kernel
+from bubblevis._utils.jit import kernel
 
 
-@lean_kernel
+@kernel
 def moments(points: Points) -> tuple[float, float, float, float, float]:
     """Return the area, the centroid, and the two stretch terms of the matching ellipse."""
     x0, y0 = np.float64(points[0, 0]), np.float64(points[0, 1])
@@ -33,7 +33,7 @@ def moments(points: Points) -> tuple[float, float, float, float, float]:
     return area / 2, x + x0, y + y0, (yy - xx) / (xx + yy), -2 * xy / (xx + yy)
 
 
-@lean_kernel
+@kernel
 def bounds(points: Points) -> tuple[float, float, float, float]:
     """Return the left, top, right and bottom."""
     left = top = math.inf
@@ -44,7 +44,7 @@ def bounds(points: Points) -> tuple[float, float, float, float]:
     return left, top, right, bottom
 
 
-@lean_kernel
+@kernel
 def perimeter(points: Points) -> float:
     """Return the length all the way round."""
     length = 0.0
@@ -54,7 +54,7 @@ def perimeter(points: Points) -> float:
     return length
 
 
-@lean_kernel
+@kernel
 def contains(points: Points, x: float, y: float) -> bool:
     """Tell whether a point lies inside."""
     inside = False
@@ -67,7 +67,7 @@ def contains(points: Points, x: float, y: float) -> bool:
     return inside
 
 
-@lean_kernel
+@kernel
 def normal(points: Points, i: int) -> tuple[float, float]:
     """Return the outward unit normal at a point."""
     after = i + 1 if i + 1 < len(points) else 0
@@ -76,7 +76,7 @@ def normal(points: Points, i: int) -> tuple[float, float]:
     return dy / length, -dx / length
 
 
-@lean_kernel
+@kernel
 def resample(points: Points, around: float, out: Points) -> None:
     """Fill ``out`` with evenly spaced points along an outline that is ``around`` long."""
     step = around / len(out)
@@ -94,7 +94,7 @@ def resample(points: Points, around: float, out: Points) -> None:
         out[i, 0], out[i, 1] = points[-1, 0], points[-1, 1]
 
 
-@lean_kernel
+@kernel
 def clip(points: Points, x: float, y: float, slope: float, out: Points) -> int:
     """Write the part above the line through (x, y) to ``out``; return its count of points."""
     count = 0
@@ -114,7 +114,7 @@ def clip(points: Points, x: float, y: float, slope: float, out: Points) -> int:
     return count
 
 
-@lean_kernel
+@kernel
 def row_span(points: Points, y: float) -> tuple[float, float]:
     """Return where a row first enters and last leaves the outline; reversed if it misses."""
     left, right = math.inf, -math.inf
@@ -126,7 +126,7 @@ def row_span(points: Points, y: float) -> tuple[float, float]:
     return left, right
 
 
-@lean_kernel
+@kernel
 def revolved_diameter(points: Points) -> float:
     """Return the diameter of the sphere as large as the outline's rows, each taken as a disc."""
     _, top, _, bottom = bounds(points)

@@ -12,6 +12,8 @@ from bubblevis._utils.jit import kernel
 
 #: The noise of rounding to whole grey levels, which no recording is below.
 _ROUNDING_NOISE = 0.3
+#: A lamp's gain is rounded to one part in so many, so that noise does not pass for flicker.
+_GAIN_STEPS = 512
 
 
 @dataclass(frozen=True)
@@ -131,11 +133,5 @@ def lamp_gain(values: Frame | Floats, levels: Floats) -> float:
     """Return a frame's brightness: the median of its probes' values over their usual levels."""
     if len(levels) == 0:
         return 1.0
-    counts = np.zeros(2048, np.int32)
-    for i in range(len(levels)):
-        counts[min(int(512 * values[i] / levels[i] + 0.5), 2047)] += 1
-    level = below = 0
-    while 2 * (below + counts[level]) < len(levels):
-        below += counts[level]
-        level += 1
-    return max(level / 512, 0.05)
+    gain = np.median(values[: len(levels)] / levels)
+    return float(min(max(round(gain * _GAIN_STEPS) / _GAIN_STEPS, 0.05), 4.0))

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bubblevis._utils.arrays import Floats, Frame, Ints
-from bubblevis._utils.jit import lean_kernel
+from bubblevis._utils.jit import kernel
 from bubblevis.imaging.frames import Frames
 from bubblevis.imaging.spread import Lighting, Spread, lamp_gain
 
@@ -108,7 +108,7 @@ def _strongest(strength: Floats, cell: int) -> NDArray[np.int64]:
     return np.asarray(corners * cell + np.column_stack(inside), np.int64)
 
 
-@lean_kernel
+@kernel
 def _register(frame: Frame, gain: float, probes: Ints, expected: Floats) -> tuple[float, float]:
     """Search whole shifts, then refine the best by weighted least squares."""
     best = np.inf

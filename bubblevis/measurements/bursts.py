@@ -1,7 +1,7 @@
 """Find the bursts of cyclic boiling, and the sites that take part in them.
 
 The limits here were tuned on synthetic departures. tests/benchmarks/event_trains.py scores a change
-by the cycles that are found and the false ones, and docs/quantities.md states the rules.
+by the cycles that are found and the false ones, and docs/method.md states the rules.
 """
 
 from __future__ import annotations

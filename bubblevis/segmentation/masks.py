@@ -111,13 +111,12 @@ class MaskSegmenter:
 
 def _boxes(labels: Ints) -> list[tuple[int, NDArray[np.int32]]]:
     """Each label with a box (left, top, right, bottom) round it."""
-    height, width = labels.shape
-    rows, columns = np.nonzero(labels)
-    if not len(rows):
-        return []
-    order = np.argsort(labels[rows, columns], kind="stable")
-    points = np.column_stack([columns, rows])[order]
-    names, starts = np.unique(labels[rows, columns][order], return_index=True)
-    low, high = np.minimum.reduceat(points, starts), np.maximum.reduceat(points, starts)
-    boxes = np.hstack([low - _MARGIN, high + _MARGIN + 1]).clip(0, (width, height) * 2)
-    return list(zip(names.tolist(), boxes.astype(np.int32), strict=True))
+    from scipy.ndimage import find_objects
+
+    marked, ranks = labels > 0, np.zeros(labels.shape, np.int32)
+    names = np.unique(labels[marked])  # they may be too large to count up to
+    ranks[marked] = names.searchsorted(labels[marked]) + 1
+    boxes = np.array([(x.start, y.start, x.stop, y.stop) for y, x in find_objects(ranks)], np.int32)
+    boxes = boxes.reshape(-1, 4) + _MARGIN * np.array([-1, -1, 1, 1])
+    boxes = boxes.clip(0, labels.shape[::-1] * 2).astype(np.int32)
+    return list(zip(names.tolist(), boxes, strict=True))

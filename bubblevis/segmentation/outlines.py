@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bubblevis._utils.arrays import Floats, Image, Mask, Points, Records
-from bubblevis._utils.jit import lean_kernel
+from bubblevis._utils.jit import kernel
 from bubblevis._utils.large import Growing
 from bubblevis.imaging.frames import Frames, Progress
 from bubblevis.imaging.polygons import bounds, moments
@@ -164,7 +164,7 @@ def remeasured(outlines: Outlines) -> Outlines:
     return replace(outlines, table=table)
 
 
-@lean_kernel
+@kernel
 def _measure(table: Records, points: Points) -> None:
     start = 0
     for i in range(len(table)):

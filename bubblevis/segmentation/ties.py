@@ -11,8 +11,7 @@ import math
 import numpy as np
 
 from bubblevis._utils.arrays import Floats, Image, Ints, Points, Record, Records
-from bubblevis._utils.jit import kernel, lean_kernel
-from bubblevis._utils.rows import median
+from bubblevis._utils.jit import kernel
 from bubblevis.imaging.polygons import contains
 
 #: How far each step of a ray lies beyond the outline, in diameters and in pixels.
@@ -28,7 +27,7 @@ FULL = 100
 _LEAST_CONTRAST = 0.03
 
 
-@lean_kernel
+@kernel
 def _ray(outline: Record, points: Points, k: int) -> tuple[float, float, float, float, int]:
     """The start, direction and sector of a ray. Every second one starts between two corners."""
     one, other = (k + 1) // 2 - 1, k // 2
@@ -40,12 +39,12 @@ def _ray(outline: Record, points: Points, k: int) -> tuple[float, float, float, 
     return x, y, right, down, sector
 
 
-@lean_kernel
+@kernel
 def _beyond(outline: Record, step: int) -> float:
     return float(_STEPS[step, 0] * math.sqrt(4 / math.pi * outline.area) + _STEPS[step, 1])
 
 
-@lean_kernel
+@kernel
 def ties_in_patch(outline: Record, points: Points, patch: Points) -> None:
     """Note how far the patch that a bubble lies in goes on under it."""
     for k in range(0, 2 * len(points), 2):
@@ -57,7 +56,7 @@ def ties_in_patch(outline: Record, points: Points, patch: Points) -> None:
             outline.ties[0, sector, step // 2] |= FULL * (step % 2 == 0)
 
 
-@lean_kernel
+@kernel
 def _at(image: Image, x: float, y: float) -> float:
     row, column = min(max(round(y), 0), len(image) - 1), min(max(round(x), 0), image.shape[1] - 1)
     return float(image[row, column])
@@ -82,11 +81,11 @@ def ties_in_picture(table: Records, corners: Points, image: Image, background: I
             sectors[count] = sector
             count += sector < len(_SECTORS)
         for step in range(len(_STEPS) if count else 0):
-            light[1, step, :count] -= median(light[1, step, :count].copy())
+            light[1, step, :count] -= np.median(light[1, step, :count])
         _pool(outline, light, sectors[:count], FULL / max(contrast, _LEAST_CONTRAST))
 
 
-@lean_kernel
+@kernel
 def _pool(outline: Record, light: Floats, sectors: Ints, scale: float) -> None:
     """A ray ties as far as no step of it is like the liquid. A sector keeps its strongest."""
     for way in range(len(light)):

@@ -12,7 +12,7 @@ import math
 import numpy as np
 
 from bubblevis._utils.arrays import Floats, Ints, Record, Records
-from bubblevis._utils.jit import kernel, lean_kernel
+from bubblevis._utils.jit import kernel
 
 #: The most that a link may cost: beyond it, two outlines hardly overlap.
 _MOST_COST = 0.7
@@ -39,12 +39,12 @@ _MOVING = np.dtype(
 )
 
 
-@lean_kernel
+@kernel
 def _size(outline: Record) -> float:
     return math.sqrt(4 / math.pi * max(outline.area, 1)) + _SLACK_PX
 
 
-@lean_kernel
+@kernel
 def _cost(right: float, down: float, size: float, other: float) -> float:
     return math.sqrt(right**2 + down**2) / max(size, other) + abs(math.log(size / other))
 
@@ -159,7 +159,7 @@ def close_gaps(table: Records, order: Ints, starts: Ints, transit: float) -> Int
     return following
 
 
-@lean_kernel
+@kernel
 def _speed(one: Record, other: Record) -> tuple[float, float]:
     frames = other.frame - one.frame
     return (other.x - one.x) / frames, (other.y - one.y) / frames

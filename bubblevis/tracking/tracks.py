@@ -10,7 +10,7 @@ import numpy as np
 
 from bubblevis._utils import large
 from bubblevis._utils.arrays import Ints, Records
-from bubblevis._utils.jit import kernel, lean_kernel
+from bubblevis._utils.jit import kernel
 from bubblevis.segmentation.outlines import Outlines
 from bubblevis.tracking.linking import USUAL_TRANSIT, close_gaps, tracklets, transits
 
@@ -117,7 +117,7 @@ def _grouped(numbers: Ints) -> tuple[Ints, Ints]:
     return order, np.append(0, counts[1:].cumsum())
 
 
-@lean_kernel
+@kernel
 def describe_outlines(table: Records, chosen: Ints, rows: Records) -> None:
     """Fill in a row of DETECTION for each of the ``chosen`` outlines."""
     for k in range(len(chosen)):

@@ -5,7 +5,7 @@ import pytest
 import tifffile
 
 import bubblevis
-from bubblevis.events import observe
+from bubblevis.analysis.side_view import observe
 from bubblevis.imaging.settings import VisionSettings
 from bubblevis.measurements import measure
 from bubblevis.measurements.vapour import vapour_columns

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 import tifffile
 
-from bubblevis.events import observe
+from bubblevis.analysis.side_view import observe
 from bubblevis.imaging.settings import VisionSettings
 from bubblevis.synthetic import scene, score_departures
 

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
-from bubblevis._utils import rows
 from bubblevis.segmentation.learned import carrying, encoding, refinement, strips
 from bubblevis.segmentation.learned.boxes import boxes_round
 from bubblevis.segmentation.learned.detection import DIAMETER, RADIUS
@@ -20,13 +19,6 @@ def random():
 
 def circle(x, y, diameter):
     return np.array([1, x, y, diameter, *[diameter / 2] * RAYS], float)
-
-
-@pytest.mark.parametrize("count", [1, 2, 7, 64])
-def test_the_statistics_of_a_row(random, count):
-    values = random.integers(0, 9, count).astype(np.float32)
-    found = rows.mean(values), rows.deviation(values), rows.median(values)
-    assert found == pytest.approx((values.mean(), values.std(), np.median(values)))
 
 
 def test_the_nearest_ray(random):

@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from bubblevis._utils.arrays import Ints, Points, Record, Records
-from bubblevis._utils.jit import kernel, lean_kernel
+from bubblevis._utils.jit import kernel
 from bubblevis.imaging.ellipses import fit, fit_circle, misfit, offset
 from bubblevis.imaging.polygons import normal, perimeter
 from bubblevis.segmentation.backlit.state import GONE, start_bubble
@@ -54,7 +54,7 @@ _FREELY_PX = 5.0
 RESHAPE, _RESHAPE_NEW, _RESHAPE_PUSHED = 0.02, 0.03, 0.04
 
 
-@lean_kernel
+@kernel
 def _copied(source: Ints, out: Ints) -> int:
     for i in range(len(source)):
         out[i] = source[i]
@@ -87,7 +87,7 @@ def _cut(kinds: Ints) -> tuple[Ints, Ints]:
     return order, arcs[:found]
 
 
-@lean_kernel
+@kernel
 def _tolerance(radius: float) -> float:
     return _MISFIT_PX + _MISFIT * radius
 
@@ -197,7 +197,7 @@ def _fuse(
         owners[a] = kept if owners[a] == lost else owners[a]
 
 
-@lean_kernel
+@kernel
 def _is_twin(bubbles: Records, members: Ints, new: Record) -> bool:
     """Tell whether a new bubble is only a bump on one that already shows."""
     for m in members:
@@ -269,7 +269,7 @@ def _settle(
     bubble.seen = min(1.0, used * step / (2 * math.pi * bubble.ellipse[2]))
 
 
-@lean_kernel
+@kernel
 def _intruders(points: Points, kinds: Ints, bubble: Record, out: Ints) -> int:
     # The heater cuts off the ellipse of a bubble that stands on it.
     count, base = 0, math.inf if bubble.free or not bubble.age else bubble.floor - _BASE_PX

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from bubblevis._utils.arrays import Floats, Image, Ints, Points
-from bubblevis._utils.jit import kernel, lean_kernel
+from bubblevis._utils.jit import kernel
 from bubblevis.imaging.polygons import normal, perimeter
 
 #: Rows and columns of nothing around a box, so that filters and tracing need no edge cases.
@@ -30,7 +30,7 @@ _UPRIGHT, _UPRIGHT_AREA, _UPRIGHT_ROUND = 0.7, 0.2, 0.6
 _NARROW_AREA, _NARROW_ROUND = 1.2, 0.35
 
 
-@lean_kernel
+@kernel
 def smooth(field: Image, scratch: Image) -> None:
     """Apply a 3 x 3 binomial filter in place."""
     height, width = field.shape
@@ -44,7 +44,7 @@ def smooth(field: Image, scratch: Image) -> None:
             field[y, x + 1] = total * np.float32(1 / 16)
 
 
-@lean_kernel
+@kernel
 def join_signs(field: Image, scratch: Image) -> None:
     """Make signed changes into opacity, in place, filling the seams between bright and dark."""
     height, width = field.shape
@@ -64,7 +64,7 @@ def join_signs(field: Image, scratch: Image) -> None:
             field[y, x] = abs(field[y, x])
 
 
-@lean_kernel
+@kernel
 def subtract_level(
     opacity: Image, floor: Image, scratch: Image, excess: Floats, width: int
 ) -> None:
@@ -90,7 +90,7 @@ def subtract_level(
             excess[i] = -0.5
 
 
-@lean_kernel
+@kernel
 def trace(
     excess: Floats, opacity: Image, floor: Image, starts: Ints, first: int, width: int, out: Points
 ) -> tuple[int, float, float]:
@@ -131,7 +131,7 @@ def trace(
             return count, float(strength), float(depth / max(slope, 1e-6))
 
 
-@lean_kernel
+@kernel
 def spill(points: Points, opacity: Image, radius: float) -> float:
     """Return how far the half-way outline lies outside the true edge, in pixels."""
     terms, total = spill_terms(points, opacity, radius), 0.0
@@ -140,7 +140,7 @@ def spill(points: Points, opacity: Image, radius: float) -> float:
     return total
 
 
-@lean_kernel
+@kernel
 def spill_terms(points: Points, opacity: Image, radius: float) -> tuple[float, float, float, float]:
     """Return the terms that ``SPILL`` weighs.
 
@@ -158,7 +158,7 @@ def spill_terms(points: Points, opacity: Image, radius: float) -> tuple[float, f
     return blur * fall**2, (blur * fall) ** 2, blur * tight**2, blur * tight
 
 
-@lean_kernel
+@kernel
 def _profile(points: Points, opacity: Image, depth: float) -> float:
     """The sum of the opacity at a dozen places, this many pixels inside an outline."""
     total = 0.0
@@ -173,7 +173,7 @@ def _profile(points: Points, opacity: Image, depth: float) -> float:
     return total
 
 
-@lean_kernel
+@kernel
 def close_cores(points: Points, sums: Floats) -> int:
     """Bridge, in place, bright cores that are open at the wall, a dark band or a gap in the rim.
 
@@ -231,7 +231,7 @@ def _bridge(points: Points, count: int, start: int, length: int, step: float) ->
     return kept + steps - 1
 
 
-@lean_kernel
+@kernel
 def turning(points: Points, i: int, span: int) -> float:
     """Return the sine of the outline's turn at a point, capped at 1; a notch is negative."""
     count = len(points)

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from bubblevis._utils.arrays import Floats, Image, Ints, Points, Record, Records
-from bubblevis._utils.jit import lean_kernel
+from bubblevis._utils.jit import kernel
 from bubblevis.imaging.pixels import Pixels, read_row
 from bubblevis.imaging.polygons import bounds, contains, moments, normal, perimeter, resample
 from bubblevis.segmentation.backlit.contours import (
@@ -40,15 +40,12 @@ _RAGGED = 1.5
 #: An edge is the static picture's if the background beyond it has less than this share of light.
 _STATIC_EDGE = 0.6
 
-#: The values of a map that the processor fetches together.
-_CACHE_LINE = 16
-
 #: Working memory: four flat planes, the marks, a row of pixels, an outline as traced and as evenly
 #: spaced, and sums along it.
 Work = tuple[Image, Ints, Ints, Points, Points, Floats]
 
 
-@lean_kernel
+@kernel
 def find_patches(
     pixels: Pixels,
     gain: float,
@@ -125,7 +122,7 @@ def find_patches(
     return found, used
 
 
-@lean_kernel
+@kernel
 def _opacity(
     pixels: Pixels,
     gain: float,
@@ -141,12 +138,6 @@ def _opacity(
     background, darker, brighter, floor, _ = maps
     height, width = opacity.shape
     count, scale = width - 2 * PAD, np.float32(1 / gain)
-    # A small box waits for the memory at every row, unless all its rows are asked for at once.
-    fetched = np.float32(0)
-    for y in range(top, top + height - 2 * PAD):
-        for x in range(left, left + count, _CACHE_LINE):
-            fetched += background[y, x] + darker[y, x] + floor[y, x]
-    opacity[0, 0] = fetched  # or the compiler would drop the loop
     for v in range(height):
         whole = opacity[v]
         if not PAD <= v < height - PAD:
@@ -172,7 +163,7 @@ def _opacity(
             low[x] = lows[x]
 
 
-@lean_kernel
+@kernel
 def _mark_starts(excess: Floats, marks: Ints) -> None:
     """Mark each opaque pixel that has liquid on its left."""
     marks[0] = 0
@@ -181,7 +172,7 @@ def _mark_starts(excess: Floats, marks: Ints) -> None:
         marked[i] = (after[i] > 0) & (excess[i] <= 0)
 
 
-@lean_kernel
+@kernel
 def _nested(x: float, y: float, patches: Records, points: Points) -> bool:
     """Tell whether a point is in an earlier patch, as its core's edge, or a speck in it, is."""
     for patch in patches:
@@ -191,7 +182,7 @@ def _nested(x: float, y: float, patches: Records, points: Points) -> bool:
     return False
 
 
-@lean_kernel
+@kernel
 def _store(
     raw: Points,
     inward: float,
@@ -248,7 +239,7 @@ def _store(
     return count
 
 
-@lean_kernel
+@kernel
 def _hidden(points: Points, i: int, maps: Maps) -> tuple[bool, bool]:
     """Tell whether a point lies on an edge of the static picture, or of what is watched."""
     background, darker, brighter, _, blind = maps

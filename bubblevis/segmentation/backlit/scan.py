@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from bubblevis._utils.arrays import Floats, Ints
-from bubblevis._utils.jit import kernel, lean_kernel
+from bubblevis._utils.jit import kernel
 from bubblevis.imaging.pixels import Pixels, read_alternate, read_points
 from bubblevis.imaging.spread import lamp_gain
 
@@ -40,7 +40,7 @@ def find_boxes(pixels: Pixels, height: int, gain: float, low: Ints, high: Ints) 
     return boxes_of_tiles(tiles, height, pixels[4])
 
 
-@lean_kernel
+@kernel
 def _mark_tiles(
     pixels: Pixels, gain: float, low: Ints, high: Ints, row: Ints, hits: Ints, tiles: Ints
 ) -> None:

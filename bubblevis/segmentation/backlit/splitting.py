@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from bubblevis._utils.arrays import Ints, Points, Record, Records
-from bubblevis._utils.jit import kernel, lean_kernel
+from bubblevis._utils.jit import kernel
 from bubblevis.imaging.ellipses import fit, half_size, point_at, set_ellipse
 from bubblevis.imaging.polygons import contains, perimeter
 from bubblevis.segmentation.backlit.arcs import RESHAPE, share_outline
@@ -164,7 +164,7 @@ def _claim(bubbles: Records, patches: Records, points: Points) -> None:
             taken[bubble.patch] = True
 
 
-@lean_kernel
+@kernel
 def _resolve(
     patch: Record,
     index: int,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from bubblevis._utils.arrays import Record
-from bubblevis._utils.jit import lean_kernel
+from bubblevis._utils.jit import kernel
 from bubblevis.imaging.ellipses import half_size
 
 #: ``missed`` for a bubble that turned out to be a part of another.
@@ -37,7 +37,7 @@ _LEAST_RATE = 0.15
 _PROVEN = 0.6
 
 
-@lean_kernel
+@kernel
 def start_bubble(bubble: Record, patch: int) -> None:
     """Reset a bubble whose ellipse has been set."""
     for k in range(3):
@@ -46,7 +46,7 @@ def start_bubble(bubble: Record, patch: int) -> None:
     bubble.patch, bubble.floor, bubble.seen, bubble.cover = patch, -np.inf, 0.0, 1.0
 
 
-@lean_kernel
+@kernel
 def predict(bubble: Record) -> None:
     """Move a bubble on by one frame."""
     for k in range(3):
@@ -56,7 +56,7 @@ def predict(bubble: Record) -> None:
     bubble.patch, bubble.alone, bubble.seen, bubble.cover = -1, 0, 0.0, 0.0
 
 
-@lean_kernel
+@kernel
 def learn(bubble: Record, patch: Record) -> None:
     """Update a bubble's speed from where it was found."""
     ellipse = bubble.ellipse

@@ -11,8 +11,7 @@ import math
 import numpy as np
 
 from bubblevis._utils.arrays import Floats, Image
-from bubblevis._utils.jit import kernel, lean_kernel
-from bubblevis._utils.rows import deviation, mean
+from bubblevis._utils.jit import kernel
 from bubblevis.segmentation.learned.detection import DIAMETER, RADIUS, Bubble, Bubbles, resize
 from bubblevis.segmentation.learned.encoding import RAYS
 from bubblevis.segmentation.learned.strips import read_strip
@@ -58,7 +57,7 @@ def align(bubbles: Bubbles, expected: Image, image: Image, background: Image) ->
     return alike
 
 
-@lean_kernel
+@kernel
 def _spacing(bubble: Bubble) -> float:
     return float(max(_SPACING * bubble[DIAMETER], _LEAST_SPACING))
 
@@ -71,7 +70,7 @@ def _look(bubble: Bubble, image: Image, background: Image, out: Image) -> None:
     change, empty = out.ravel(), behind.ravel()
     for i in range(len(change)):
         change[i] -= empty[i]
-    middle, scale = mean(change), 1 / max(deviation(change) * math.sqrt(len(change)), 1e-6)
+    middle, scale = np.mean(change), 1 / max(np.std(change) * math.sqrt(len(change)), 1e-6)
     for i in range(len(change)):
         change[i] = (change[i] - middle) * scale
 
@@ -85,7 +84,7 @@ def _shift(bubble: Bubble, seen: Image, expected: Image) -> float:
             slope = (seen[k, m + 1] - seen[k, m - 1] + expected[k, m + 1] - expected[k, m - 1]) / 4
             pull[k] += slope * (expected[k, m] - seen[k, m])
             evidence[k] += slope * slope
-    hold, step, longest = _HELD * mean(evidence) + 1e-12, _spacing(bubble), 0.0
+    hold, step, longest = _HELD * np.mean(evidence) + 1e-12, _spacing(bubble), 0.0
     for k in range(RAYS):
         pulled, weight = 0.0, hold
         for n in range(len(_POOLING)):

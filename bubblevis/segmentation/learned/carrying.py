@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bubblevis._utils.arrays import Floats, Image, Ints, Mask
-from bubblevis._utils.jit import kernel, lean_kernel
+from bubblevis._utils.jit import kernel
 from bubblevis.segmentation.learned.alignment import align, looks
 from bubblevis.segmentation.learned.detection import (
     CONFIDENCE,
@@ -240,7 +240,7 @@ def _cells_of(bubbles: Bubbles, shape: tuple[int, int]) -> Mask:
     return cells
 
 
-@lean_kernel
+@kernel
 def _mark(bubble: Bubble, cells: Mask) -> None:
     """Mark the cells in a bubble, and those that its blurred edge reaches."""
     x, y = (bubble[X] + 0.5) / STRIDE - 0.5, (bubble[Y] + 0.5) / STRIDE - 0.5

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bubblevis._utils.arrays import Image, Mask
-from bubblevis._utils.jit import kernel, lean_kernel
-from bubblevis.segmentation.learned.boxes import boxes_round
+from bubblevis._utils.jit import kernel
+from bubblevis.segmentation.learned.boxes import any_in_squares, boxes_round
 from bubblevis.segmentation.learned.encoding import (
     DIRECTIONS,
     LARGEST,
@@ -70,7 +70,7 @@ def detect_in_still(model: Model, image: Image) -> Bubbles:
 
 def detect_in_frame(model: Model, image: Image, background: Image, changed: Mask) -> Bubbles:
     """Return the bubbles of a frame that lie round ``changed`` pixels, the surest first."""
-    return detect_in_cells(model, image, background, _any_in_squares(changed, STRIDE))
+    return detect_in_cells(model, image, background, any_in_squares(changed, STRIDE))
 
 
 def detect_in_cells(model: Model, image: Image, background: Image, asked: Mask) -> Bubbles:
@@ -131,7 +131,7 @@ def votes_at(
     image, background = (np.ascontiguousarray(each, np.float32) for each in (image, background))
     boxes = [(0, 0, height, width)]
     if asked is not None:
-        boxes = boxes_round(np.ascontiguousarray(asked), shape, round(scale), margin).tolist()
+        boxes = boxes_round(asked, shape, round(scale), margin).tolist()
     for top, left, bottom, right in boxes:
         box = top, left, bottom, right
         size = max(round((right - left) / scale), 1), max(round((bottom - top) / scale), 1)
@@ -143,7 +143,7 @@ def votes_at(
     return np.concatenate(votes)
 
 
-@lean_kernel
+@kernel
 def _place(
     votes: Bubbles,
     box: tuple[int, int, int, int],
@@ -175,13 +175,7 @@ def _reduced(image: Image, size: tuple[int, int]) -> Image:
     return np.asarray(cv2.resize(image, size, interpolation=cv2.INTER_AREA), np.float32)
 
 
-def _any_in_squares(mask: Mask, side: int) -> Mask:
-    """Reduce a mask. Squares at the right and lower edges may be smaller."""
-    square = np.ones((side, side), np.uint8)
-    return cv2.dilate(mask.astype(np.uint8), square, anchor=(0, 0))[::side, ::side] > 0
-
-
-@lean_kernel
+@kernel
 def resize(bubble: Bubble) -> None:
     """Set a bubble's diameter from its radii, none of which may vanish."""
     squares = 0.0
@@ -210,13 +204,13 @@ def _read_cells(cells: Image, across: float, down: float) -> Bubbles:
     return votes
 
 
-@lean_kernel
+@kernel
 def _depth(bubble: Bubble, x: float, y: float) -> float:
     """How far inside a bubble's edge a point lies, which is measured from its centre."""
     return float(bubble[RADIUS + nearest_ray(x, y)] - math.sqrt(x * x + y * y))
 
 
-@lean_kernel
+@kernel
 def share_inside(one: Bubble, other: Bubble) -> float:
     """Return the share of one bubble's area that lies inside another."""
     right, down = one[X] - other[X], one[Y] - other[Y]
@@ -233,7 +227,7 @@ def share_inside(one: Bubble, other: Bubble) -> float:
     return inside / total
 
 
-@lean_kernel
+@kernel
 def overlap(one: Bubble, other: Bubble) -> float:
     """Return the intersection of two bubbles over their union."""
     small, large = (one, other) if one[DIAMETER] < other[DIAMETER] else (other, one)

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bubblevis._utils.arrays import Frame, Image, Points
-from bubblevis._utils.jit import kernel, lean_kernel
+from bubblevis._utils.jit import kernel
 
 STRIDE = 4
 #: The sides of an input are multiples of this many pixels.
@@ -75,7 +75,7 @@ def _root(image: Image) -> Image:
     return np.asarray(np.sqrt(image.clip(0, 2), dtype=np.float32))
 
 
-@lean_kernel
+@kernel
 def nearest_ray(x: float, y: float) -> int:
     """Return the ray that points most nearly this way. It is much quicker than an arc tangent."""
     ray = 0

@@ -13,7 +13,6 @@ import numpy as np
 
 from bubblevis._utils.arrays import Floats, Image, Mask
 from bubblevis._utils.jit import kernel
-from bubblevis._utils.rows import deviation, median
 from bubblevis.segmentation.learned.detection import DIAMETER, RADIUS, Bubbles, X, Y, resize
 from bubblevis.segmentation.learned.encoding import LARGEST, NO_BACKGROUND, RAYS
 from bubblevis.segmentation.learned.model import Model
@@ -93,10 +92,10 @@ def _to_plain_edge(bubbles: Bubbles, image: Image) -> None:
         for m in range(len(profile)):
             for k in range(len(light)):
                 change[m, k] = light[k, m] - light[k, -1]
-            profile[m] = median(change[m])
+            profile[m] = np.median(change[m])
             deepest = m if abs(profile[m]) > abs(profile[deepest]) else deepest
         depth = profile[deepest]
-        if not deviation(change[deepest]) < _EVEN * abs(depth):
+        if not np.std(change[deepest]) < _EVEN * abs(depth):
             continue
         for m in range(len(profile) - 1):
             last = m if profile[m] / depth >= 0.5 else last
@@ -120,6 +119,6 @@ def are_ghosts(bubbles: Bubbles, image: Image, background: Image) -> Mask:
         read_roots(image, bubbles[b], steps[b], _BESIDE + 1, strips[0])
         read_roots(background, bubbles[b], steps[b], _BESIDE + 1, strips[1])
         for k in range(RAYS):
-            ratios[k] = deviation(strips[0, k]) / (deviation(strips[1, k]) + 1e-4)
-        ghosts[b] = median(ratios) < _GHOSTLY
+            ratios[k] = np.std(strips[0, k]) / (np.std(strips[1, k]) + 1e-4)
+        ghosts[b] = np.median(ratios) < _GHOSTLY
     return ghosts

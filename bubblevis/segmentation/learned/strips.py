@@ -5,8 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from bubblevis._utils.arrays import Floats, Image
-from bubblevis._utils.jit import kernel, lean_kernel
-from bubblevis._utils.rows import deviation, mean
+from bubblevis._utils.jit import kernel
 from bubblevis.segmentation.learned.detection import DIAMETER, RADIUS, Bubble, Bubbles, X, Y
 from bubblevis.segmentation.learned.encoding import RAYS
 
@@ -38,9 +37,9 @@ def unroll(bubbles: Bubbles, image: Image, background: Image) -> Image:
     for b in range(len(bubbles)):
         read_roots(image, bubbles[b], steps[b], _INSIDE, strips[b, 0])
         seen, change = strips[b, 0].ravel(), strips[b, 1].ravel()
-        scale, outside = np.float32(1 / (deviation(seen) + 0.005)), np.float32(0)
+        scale, outside = np.float32(1 / (np.std(seen) + 0.005)), np.float32(0)
         for k in range(2 * RAYS):
-            outside += mean(strips[b, 0, k, _INSIDE:]) / np.float32(2 * RAYS)
+            outside += np.mean(strips[b, 0, k, _INSIDE:]) / np.float32(2 * RAYS)
         if len(background):
             read_roots(background, bubbles[b], steps[b], _INSIDE, strips[b, 1])
             for i in range(len(seen)):
@@ -50,7 +49,7 @@ def unroll(bubbles: Bubbles, image: Image, background: Image) -> Image:
     return strips
 
 
-@lean_kernel
+@kernel
 def read_roots(image: Image, bubble: Bubble, step: float, inside: int, out: Image) -> None:
     """Do as `read_strip`, for the square root of the picture."""
     read_strip(image, bubble, step, inside, out)

@@ -1,4 +1,4 @@
-"""The pass over a recording, from frames to the table of bubbles."""
+"""The pass over a side or top view, from frames to the table of bubbles."""
 
 from __future__ import annotations
 
@@ -7,48 +7,38 @@ from functools import partial
 from itertools import product
 
 import numpy as np
-import pandas as pd
 
-from bubblevis._utils import large
-from bubblevis._utils.arrays import Floats, Points, Records
-from bubblevis.events.coverage import covered_by
-from bubblevis.events.facing import as_seen_from_the_top
-from bubblevis.events.joining import joined
-from bubblevis.events.listing import (
+from .._utils.arrays import Points
+from ..events.coverage import covered_by
+from ..events.facing import as_seen_from_the_top
+from ..events.joining import joined
+from ..events.listing import (
     in_frame_order,
-    listed,
     outline_table,
     polygons_as_filmed,
     polygons_at,
+    snapshots,
 )
-from bubblevis.events.lives import Life
-from bubblevis.events.model import STATES
-from bubblevis.events.motion import Motion, measure_motion, standing_share
-from bubblevis.events.reading import Story, read_tracks
-from bubblevis.events.surface import Surface, end_at_surface, find_surface
-from bubblevis.events.tabling import bubble_table, candidate_table
-from bubblevis.events.verdict import Evidence, judge
-from bubblevis.events.wall import Wall, cut_at_feet, cut_at_wall, wall_under
-from bubblevis.events.warnings import warnings_about
-from bubblevis.imaging.frames import Frames, Progress
-from bubblevis.imaging.miniature import Reducer, Tapped
-from bubblevis.imaging.settings import BEYOND_MEASURING, MIN_DIAMETER, VisionSettings
-from bubblevis.observation import (
-    FRAME_COLUMNS,
-    LINK_COLUMNS,
-    SURFACE_COLUMNS,
+from ..events.lives import Life
+from ..events.motion import Motion, measure_motion, standing_share
+from ..events.reading import read_tracks, real_tracks
+from ..events.surface import end_at_surface, find_surface
+from ..events.tabling import bubble_table, candidate_table, frame_table, link_table
+from ..events.verdict import Evidence, judge
+from ..events.wall import Wall, cut_at_feet, cut_at_wall, wall_under
+from ..events.warnings import warnings_about
+from ..imaging.frames import Frames, Progress
+from ..imaging.miniature import Reducer, Tapped
+from ..imaging.settings import BEYOND_MEASURING, MIN_DIAMETER, VisionSettings
+from ..observation import (
     Observation,
-    typed_table,
 )
-from bubblevis.segmentation.choice import Choice, choose_segmenter
-from bubblevis.segmentation.masks import MaskSegmenter
-from bubblevis.segmentation.outlines import LIKELY, SURE, Outlines, find_outlines
-from bubblevis.segmentation.survey import survey
-from bubblevis.tracking.heading import heading
-from bubblevis.tracking.tracks import Track, detections_of, follow
-
-#: A track is left out from this probability that it is no bubble. A lost bubble is the worse fault.
-_SURELY_FALSE = 0.7
+from ..segmentation.choice import Choice, choose_segmenter
+from ..segmentation.masks import MaskSegmenter
+from ..segmentation.outlines import LIKELY, find_outlines
+from ..segmentation.survey import survey
+from ..tracking.heading import heading
+from ..tracking.tracks import follow
 
 
 def observe(
@@ -88,7 +78,7 @@ def observe(
 
     given = None if settings.wall is None else view.points_upright(np.array(settings.wall, float))
     story = read_tracks(tracks, optics.background, given, facing=facing)
-    risen = _real_tracks(story, MIN_DIAMETER)
+    risen = real_tracks(story, MIN_DIAMETER)
     surface = find_surface(surveyed.frames, story.lives, risen, settings.free_surface_row)
     if choice.on_trial and surface and surface.hides_any(story.lives):
         # A threshold cannot tell a bubble from the waves that it touches.
@@ -100,7 +90,7 @@ def observe(
         candidates=[each for each in story.candidates if each.row["diameter"] >= least],
     )
     cut_at_feet([] if facing else story.lives, seen.bubbles)
-    bubbles, real = bubble_table(story.lives, seen.bubbles, choice.edge), _real_tracks(story, least)
+    bubbles, real = bubble_table(story.lives, seen.bubbles, choice.edge), real_tracks(story, least)
     level, trough = (surface.row, surface.trough) if surface else (-np.inf, 0)
     motion = measure_motion(surveyed, seen.vapour, trough) if masks is None else Motion()
     if thresholded and masks is None and background_frames is None:
@@ -120,7 +110,7 @@ def observe(
     wall = wall_under(feet, optics.background) if given is None else Wall(given, "given")
     cut_at_wall(story.lives, seen.bubbles, wall)
     if verdict == "undersampled":  # and what looked like tracks were not
-        real, rows = [], _snapshots(seen.bubbles, least)
+        real, rows = [], snapshots(seen.bubbles, least)
     else:
         rows = in_frame_order(real)
     if withheld:
@@ -143,8 +133,8 @@ def observe(
         candidates=candidates,
         outlines=outlines,
         polygons=polygons_as_filmed(polygons, rows["frame"], view, shifts),
-        links=_links(real),
-        frames=_frames(outlines, vapour, surface),
+        links=link_table(real),
+        frames=frame_table(outlines, vapour, surface),
         background=view.image_as_filmed(background),
         miniature=tapped.miniature(),
         wall=view.points_as_filmed(wall.profile),
@@ -170,49 +160,3 @@ def _wanted(life: Life, least: float, wall: Points | None) -> bool:
     size, (x, y) = life.rows["diameter"][life.sized], life.foot
     row = y if wall is None else np.interp(x, *wall[wall[:, 0].argsort(kind="stable")].T)
     return bool(size >= least and abs(row - y) < size + 2 * life.foot_u)
-
-
-def _snapshots(found: Outlines, least: float) -> Records:
-    """The detections that need no track to vouch for them."""
-    rows = detections_of(found, np.flatnonzero(found.table["confidence"] >= SURE))
-    rows = large.taken(rows, np.flatnonzero(rows["diameter"] >= least))
-    return listed(rows, np.arange(1, len(rows) + 1))
-
-
-def _real_tracks(story: Story, least: float) -> list[Track]:
-    """Leave out mirror images, time stamps, ripples and the like."""
-    living = {piece.track for life in story.lives for piece in (*life.earlier, life)}
-    real = story.states[:, STATES.index("false")] < _SURELY_FALSE * story.states.sum(axis=1)
-    return [
-        track
-        for track in story.tracks
-        if track in living or (real[track.number - 1] and track.rows["diameter"].max() >= least)
-    ]
-
-
-def _links(tracks: list[Track]) -> pd.DataFrame:
-    real = set(tracks)
-    rows = [
-        (p.parent.number, p.number, p.first, "split")
-        for p in tracks
-        if p.parent in real and p.parent
-    ]
-    rows += [
-        (p.number, p.host.number, p.last + 1, "merge") for p in tracks if p.host in real and p.host
-    ]
-    return typed_table(LINK_COLUMNS, sorted(rows, key=lambda row: row[2]))
-
-
-def _frames(outlines: pd.DataFrame, vapour: Floats, surface: Surface | None) -> pd.DataFrame:
-    frame, count = outlines["frame"].to_numpy(), len(vapour)
-    table = typed_table(
-        FRAME_COLUMNS,
-        {
-            "bubbles": np.bincount(frame, minlength=count),
-            "attached": np.bincount(frame, outlines["attached"], count),
-            "vapour_fraction": vapour,
-        },
-    )
-    if surface and surface.course is not None:
-        table[SURFACE_COLUMNS] = surface.course
-    return table
