@@ -88,10 +88,9 @@ def _fields(text: Text) -> _Fields:
     for k in np.argsort(-sizes)[:_MOST_SHAPES]:
         shape = shapes.dictionary[int(k)].as_py().decode().rstrip()
         where = order[ends[k] - sizes[k] : ends[k]] if len(sizes) > 1 else slice(None)
-        for match in spellings.stamp(shape) or ():
-            if match:
-                for name, value in _parts(match, shape, cells[where]).items():
-                    parts[name][where] = value
+        for match in spellings.stamp(shape):
+            for name, value in _parts(match, shape, cells[where]).items():
+                parts[name][where] = value
     return dict(parts)
 
 

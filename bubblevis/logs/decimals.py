@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from contextlib import suppress
 
 import numpy as np
 import pyarrow as pa
@@ -105,18 +106,14 @@ def _convert(column: Column, mark: str | None, strict: bool, warnings: list[str]
         if pc.any(pc.match_substring(text, ".")).as_py():
             text = _ungrouped(text, ".")
         text = pc.replace_substring(text, ",", ".")
-    try:
+    with suppress(pa.ArrowInvalid):
         column.values = _floats(text)
         return
-    except pa.ArrowInvalid:
-        text = pc.utf8_trim_whitespace(text)
-    try:
+    text = pc.utf8_trim_whitespace(text)
+    with suppress(pa.ArrowInvalid):
         column.values = _floats(text)
         return
-    except pa.ArrowInvalid:
-        pass
-    plain = _is(text, _PLAIN)
-    odd = pc.invert(plain)
+    odd = pc.invert(_is(text, _PLAIN))
     rest = text.filter(odd)  # few, as a rule, so the costly patterns see only these
     mended = _mended(rest, mark)
     good = _is(mended, _PLAIN)
@@ -130,9 +127,8 @@ def _convert(column: Column, mark: str | None, strict: bool, warnings: list[str]
     column.faults = pc.sum(faults).as_py() or 0
     endings = pc.struct_field(pc.extract_regex(rest, rf"\d[ \xa0]?(?P<unit>{_UNIT})$"), "unit")
     if endings.null_count < len(endings):
-        _with_units(
-            column, pc.replace_with_mask(pa.nulls(len(text), "string"), odd, endings), strict
-        )
+        units = pc.replace_with_mask(pa.nulls(len(text), "string"), odd, endings)
+        _with_units(column, units, strict)
     if len(unread):
         examples = [cell[:40] for cell in pc.unique(unread)[:3].to_pylist()]
         warnings.append(

@@ -67,7 +67,7 @@ def head_lines(data: bytes) -> list[str]:
     return lines[:-1] if len(lines) > HEAD_LINES or len(data) > HEAD_BYTES else lines
 
 
-def read_delimited(data: bytes, *, records: bool = False, separator: str | None = None) -> Table:
+def read_delimited(data: bytes, *, records: bool = False) -> Table:
     """Read UTF-8 text as a table of samples, or of ``records`` that may be all text."""
     if not data or data.isspace():
         raise Unreadable("it is empty. Copy or export it again.")
@@ -75,7 +75,7 @@ def read_delimited(data: bytes, *, records: bool = False, separator: str | None 
     if not records:
         data = serial.as_table(data, [line for line in head_lines(data)[-50:] if line.strip()])
     lines = head_lines(data)
-    layout = (find_records if records else find_samples)(lines, separator)
+    layout = (find_records if records else find_samples)(lines)
     warnings: list[str] = []
     if not records and not layout.first and _is_cut(lines, layout):
         warnings.append(f"The first line is incomplete ({lines[0][:40]!r}), and is left out.")

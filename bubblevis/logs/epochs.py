@@ -30,8 +30,7 @@ _ROUND = 5e-4
 
 def numeric_clock(column: Column, have: Clock | None) -> Clock | None:
     """Know spreadsheet days, and seconds since 1970 or 1904, by their size."""
-    assert column.values is not None
-    values = column.values
+    values = column.numbers
     known = values[np.isfinite(values)]
     unit = time_unit(column)
     if not len(known) or (column.name and not names.is_time(column.name)):

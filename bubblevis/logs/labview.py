@@ -133,12 +133,10 @@ def _series(
     for segment, (channels, values) in zip(segments, parsed, strict=True):
         if not channels:
             continue
-        if len(values[0]) > 1 and not np.ptp(values[0]) and segment.number("Delta_X", 1) > 0:
+        stated_step = segment.number("Delta_X", 1)
+        if len(values[0]) > 1 and not np.ptp(values[0]) and stated_step > 0:
             warnings.append("Its X values stand still, so the rows are spaced by its Delta_X.")
-            values = [
-                values[0] + np.arange(len(values[0])) * segment.number("Delta_X", 1),
-                *values[1:],
-            ]
+            values = [values[0] + np.arange(len(values[0])) * stated_step, *values[1:]]
         times = _times(segment, [k for k, _ in channels], values)
         time = max(times, key=lambda one: np.isfinite(one).sum())
         known = time[np.isfinite(time)]
@@ -154,7 +152,7 @@ def _series(
                 shift = stamped if known[0] + stamped > end else end + step - known[0]
             before |= own
             end = known[-1] + shift
-            step = known[-1] - known[-2] if len(known) > 1 else segment.number("Delta_X", 1)
+            step = known[-1] - known[-2] if len(known) > 1 else stated_step
         for (k, column), time in zip(channels, times, strict=True):
             columns.setdefault(column.name, column)
             pieces[column.name].append((time + shift, values[k]))

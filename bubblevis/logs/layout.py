@@ -51,9 +51,9 @@ def split(line: str, separator: str) -> Row:
     return [cell.strip() for cell in cells]
 
 
-def find_samples(lines: list[str], separator: str | None = None) -> Layout:
+def find_samples(lines: list[str]) -> Layout:
     """Find a table that is mostly numbers, from its rows upwards."""
-    separator = separator or _separator(lines)
+    separator = _separator(lines)
     rows = [split(line, separator) for line in lines]
     kinds = [_kinds(row) for row in rows]
     # A long list of channel settings may outweigh a short log, but has no heading of time.
@@ -81,11 +81,11 @@ def find_samples(lines: list[str], separator: str | None = None) -> Layout:
     return layout
 
 
-def find_records(lines: list[str], separator: str | None = None) -> Layout:
+def find_records(lines: list[str]) -> Layout:
     """Find a table that may be all text, from its headings downwards."""
     if paths := _list_of_paths(lines):
         return paths
-    for one in separator or _SEPARATORS:
+    for one in _SEPARATORS:
         rows = [split(line, one) for line in lines]
         filled = [sum(map(bool, row)) for row in rows]
         widest = max(filled, default=0)
@@ -107,7 +107,7 @@ def find_records(lines: list[str], separator: str | None = None) -> Layout:
                 break
     top = next((k for k, line in enumerate(lines) if line.strip() and line[0] != "#"), None)
     try:
-        layout = find_samples(lines, separator)
+        layout = find_samples(lines)
         # Spaces part columns only if they part the headings likewise, or if there are none.
         headless = layout.first == top
         if top is None or layout.separator != SPACES or headless or len(layout.headings) > 1:
@@ -115,8 +115,8 @@ def find_records(lines: list[str], separator: str | None = None) -> Layout:
     except Unreadable:
         if top is None:
             raise
-    headings = split(lines[top], separator or "\t")
-    return Layout(separator or "\t", top + 1, len(headings), headings, values=1)
+    headings = split(lines[top], "\t")
+    return Layout("\t", top + 1, len(headings), headings, values=1)
 
 
 def _list_of_paths(lines: list[str]) -> Layout | None:
@@ -195,11 +195,9 @@ def _first_row(rows: list[Row], kinds: list[str], usual: str) -> int:
 def _is_wide(row: Row, usual: str) -> bool:
     filled = sum(map(bool, row))
     needed = len(usual) - usual.count(BLANK)
-    return (
-        2 * filled >= needed
-        and len(row) >= min(2, needed)
-        and (filled > 1 or needed < 2 or not row[0])
-    )
+    if 2 * filled < needed or len(row) < min(2, needed):
+        return False
+    return filled > 1 or needed < 2 or not row[0]
 
 
 def _spaced_headings(line: str, usual: str) -> Row:

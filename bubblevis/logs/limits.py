@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import BubblevisError
+from ..errors import BubblevisError, raise_if_program_fault
 
 MAX_BYTES = 2 * 2**30
 MAX_WORKBOOK_BYTES = 2**30
@@ -55,3 +55,15 @@ def reading(path: Path) -> Iterator[None]:
             f"{path} cannot be read ({error.strerror or error}). Close it in other programs, and "
             "check that its disk is connected."
         ) from error
+
+
+@contextmanager
+def decoding(path: Path, what: str, cure: str) -> Iterator[None]:
+    """Turn a library's failure into a refusal. On damaged files they raise errors of any type."""
+    try:
+        yield
+    except Unreadable:
+        raise
+    except Exception as error:
+        raise_if_program_fault(path, error)
+        raise Unreadable(f"this {what} is damaged ({str(error)[:100]}). {cure}") from error

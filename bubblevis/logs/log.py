@@ -12,10 +12,16 @@ import pandas as pd
 
 from ..errors import BubblevisError
 from . import names
-from .cleaning import clean
 from .dataframe import read_dataframe
-from .limits import reading
-from .table import TIME, Samples
+from .limits import Unreadable, reading
+from .order import put_in_order
+from .sensor_faults import mask_faults
+from .table import TIME, Samples, column_labels
+
+NO_TIME = (
+    "No column of times was found, so time_s only counts the rows. If there is one, give it the "
+    "heading 'time (s)'."
+)
 
 
 class Log(pd.DataFrame):
@@ -51,16 +57,6 @@ class Log(pd.DataFrame):
         "path", "format", "units", "start", "start_ambiguous", "has_time", "warnings", "parts",
         "files",
     ]  # fmt: skip
-
-    path: Path
-    format: str
-    units: dict[str, str]
-    start: datetime | None
-    start_ambiguous: bool
-    has_time: bool
-    warnings: list[str]
-    parts: list[tuple[float, str]]
-    files: list[Path]
 
     def __init__(
         self,
@@ -204,11 +200,25 @@ class Log(pd.DataFrame):
 
 
 def make_log(samples: Samples, path: Path) -> Log:
-    """Clean what a reader found, and return it as a log."""
-    clean(samples)
-    channels = samples.channels
-    rows = np.arange(len(channels[0].numbers), dtype=float)
-    time = rows if samples.time is None else samples.time
+    """Return what a reader found as a log: with distinct names, in order, and faults masked."""
+    channels, warnings = samples.channels, samples.warnings
+    if not channels or not len(channels[0].numbers):
+        raise Unreadable(
+            "it has no channel of numbers. Name a log with a time and a reading in each row."
+        )
+    repeated = []
+    for channel, label in zip(channels, column_labels(channels, TIME), strict=True):
+        if channel.name not in ("", label):
+            repeated.append(label)
+        channel.name, channel.text = label, None
+    if repeated:
+        warnings.append(f"Headings repeat, so some are numbered: {names.listed(repeated, 8)}.")
+    if samples.time is None:
+        warnings.append(NO_TIME)
+        time = np.arange(len(channels[0].numbers), dtype=float)
+    else:
+        time = put_in_order(samples.time, samples)
+    mask_faults(channels, warnings)
     data = {TIME: time} | {one.name: one.values for one in channels}
     return Log(
         pd.DataFrame({k: np.require(v, requirements="W") for k, v in data.items()}, copy=False),
@@ -218,6 +228,6 @@ def make_log(samples: Samples, path: Path) -> Log:
         start=samples.start,
         start_ambiguous=samples.start_ambiguous,
         has_time=samples.time is not None,
-        warnings=dict.fromkeys(samples.warnings),
+        warnings=dict.fromkeys(warnings),
         parts=[(float(first), path.name) for first in (time[0], *samples.restarts)],
     )

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from itertools import pairwise
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -114,7 +115,7 @@ def _join_parts(table: Table) -> None:
         if found[0] and found[1] and found[2]:
             cells = [pc.utf8_trim_whitespace(one.text) for one in found if one]
             found[0].name, found[0].text = name, pc.binary_join_element_wise(*cells, gap)
-            table.columns = [c for c in table.columns if c is not found[1] and c is not found[2]]
+            table.columns = [one for one in table.columns if one not in found[1:]]
 
 
 def is_counter(column: Column, table: Table) -> bool:
@@ -124,11 +125,9 @@ def is_counter(column: Column, table: Table) -> bool:
         return False
     if not column.name and (column is not table.columns[0] or table.format == "PicoLog"):
         return False
-    known = values[values == values]
-    steps = known[1:] - known[:-1]
-    return bool(
-        len(known) and (known == known.round()).all() and (steps == 1).sum() >= len(steps) / 2
-    )
+    known = values[~np.isnan(values)]
+    by_one = np.diff(known) == 1
+    return bool(len(known) and (known == known.round()).all() and 2 * by_one.sum() >= len(by_one))
 
 
 def stated_interval(table: Table) -> float | None:

@@ -20,17 +20,15 @@ def merge(series: list[tuple[Floats, Column]], warnings: list[str]) -> tuple[Flo
     check_shape(len(base), len(series))
     if all(np.array_equal(time, base[: len(time)], equal_nan=True) for time, _ in series):
         for column in columns:
-            assert column.values is not None
-            gap = len(base) - len(column.values)
-            column.values = np.pad(column.values, (0, gap), constant_values=np.nan)
+            gap = len(base) - len(column.numbers)
+            column.values = np.pad(column.numbers, (0, gap), constant_values=np.nan)
         return base, columns
     mask_faults(columns, warnings)  # before a code can be averaged with a reading
     ordered = []
     for time, column in series:
-        assert column.values is not None
         rows = np.flatnonzero(np.isfinite(time))
         rows = rows[np.argsort(time[rows], kind="stable")]
-        ordered.append((time[rows], column.values[rows]))
+        ordered.append((time[rows], column.numbers[rows]))
         column.faults = 0
     base = max((time for time, _ in ordered), key=len)
     for time, _ in ordered:

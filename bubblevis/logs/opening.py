@@ -13,14 +13,13 @@ import pyarrow.compute as pc
 
 from ..errors import BubblevisError
 from . import names, sniffing
-from .cleaning import column_labels
 from .decimals import parse_numbers
 from .delimited import as_utf8, read_delimited
 from .labview import is_labview, read_labview
 from .limits import MAX_BYTES, Unreadable, reading
 from .log import Log, make_log
 from .loggers import recognise
-from .table import Column, Table
+from .table import Column, Table, column_labels
 from .tdms import read_tdms
 from .timing import find_time
 from .workbook import sheet_text

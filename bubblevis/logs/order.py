@@ -20,17 +20,14 @@ _COARSEST_STEP_S = 900
 _LATEST_CHANGE_H = 4
 
 
-def put_in_order(samples: Samples) -> None:
+def put_in_order(time: Floats, samples: Samples) -> Floats:
     """Leave out rows with no time, and mend time that is reversed, restarted or coarse."""
-    time, warnings = samples.time, samples.warnings
-    assert time is not None
+    warnings = samples.warnings
     timed = np.abs(time) < _LONGEST
     if not timed.any():
         raise Unreadable("no row has a time that can be read. Check the time column.")
     if not timed.all():
-        held = np.zeros(len(time), bool)
-        for channel in samples.channels:
-            held |= np.isfinite(channel.numbers)
+        held = np.any([np.isfinite(channel.numbers) for channel in samples.channels], axis=0)
         if lost := int((held & ~timed).sum()):
             warnings.append(f"Left out: {count(lost, 'row')} with no time that can be read.")
         time = _take(samples, time, np.flatnonzero(timed))
@@ -49,13 +46,12 @@ def put_in_order(samples: Samples) -> None:
         )
         time = _take(samples, time, np.argsort(time, kind="stable"))
     _warn_of_summer_time(time, samples)
-    samples.time = _spread(time, warnings)
+    return _spread(time, warnings)
 
 
 def _take(samples: Samples, time: Floats, rows: NDArray[np.intp]) -> Floats:
     for channel in samples.channels:
-        assert channel.values is not None
-        channel.values = channel.values[rows]
+        channel.values = channel.numbers[rows]
     return time[rows]
 
 

@@ -136,11 +136,10 @@ def _with_odd_rows(
         else:
             cells = line.split(separator)
         # A remark may follow a row, but more numbers mean that its cells are out of place.
-        if len(cells) > width and spellings.WORDS not in map(spellings.kind, cells[width - 1 :]):
-            extra = [cell for cell in cells[width:] if cell.strip()]
-            if extra:
-                long.append(number)
-                cells = []
+        overflows = any(cell.strip() for cell in cells[width:])
+        if overflows and spellings.WORDS not in map(spellings.kind, cells[width - 1 :]):
+            long.append(number)
+            cells = []
         rows.append(cells)
     if long:
         where = repr(odd[long[0]][:40]) if above is None else f"on line {above + long[0] + 1}"
@@ -148,11 +147,8 @@ def _with_odd_rows(
             f"Left out: {count(len(long), 'row')} with more values than there are columns, "
             f"the first {where}."
         )
-    regular = np.ones(len(columns[0]) + len(odd), bool)
-    regular[list(odd)] = False
-    order = np.empty(len(regular), np.int64)
-    order[regular] = np.arange(len(columns[0]))
-    order[~regular] = np.arange(len(columns[0]), len(regular))
+    regular = np.delete(np.arange(len(columns[0]) + len(odd)), list(odd))
+    order = np.argsort(np.append(regular, list(odd)), kind="stable")
     return [
         pa.concat_arrays(
             [column, pa.array([row[k] or None if k < len(row) else None for row in rows], "string")]

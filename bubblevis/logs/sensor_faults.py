@@ -26,18 +26,17 @@ _CODE_DISTANCE = 0.25
 def mask_faults(channels: list[Column], warnings: list[str]) -> None:
     dead, hit, cold, warm = [], [], [], False
     for channel in channels:
-        assert channel.values is not None
         scale = spelling(channel.unit)
-        bad = _faulty(channel.values, scale, channel.name)
+        bad = _faulty(channel.numbers, scale, channel.name)
         if faults := int(bad.sum()) + channel.faults:
-            channel.values = np.where(bad, np.nan, channel.values)
-            if np.isnan(channel.values).all():
+            channel.values = np.where(bad, np.nan, channel.numbers)
+            if np.isnan(channel.numbers).all():
                 dead.append(channel.name)
             else:
                 hit.append(f"{channel.name!r} ({faults} of {len(bad)})")
-        if scale == "c" and np.isfinite(channel.values).any():
-            cold += [channel.name] if np.nanmin(channel.values) < _COLD_C else []
-            warm = warm or bool(np.nanmin(channel.values) > 0)
+        if scale == "c" and np.isfinite(channel.numbers).any():
+            cold += [channel.name] if np.nanmin(channel.numbers) < _COLD_C else []
+            warm = warm or bool(np.nanmin(channel.numbers) > 0)
     if dead:
         warnings.append(
             f"Open thermocouple or overload throughout, read as missing: {names.listed(dead)}."

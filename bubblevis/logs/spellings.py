@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from functools import lru_cache
-from typing import NamedTuple
 
 BLANK, NUMBER, STAMP, GAP, WORDS = "_", "n", "s", "g", "w"
 
@@ -64,34 +63,27 @@ _DATES = [
 LONGEST_STAMP = 64
 
 
-class Stamp(NamedTuple):
-    """Where the parts of a date and a time lie in a cell."""
-
-    date: re.Match[str] | None
-    time: re.Match[str] | None
-
-
 def month_of(name: str) -> int:
     return next((k + 1 for k, month in enumerate(_MONTHS) if re.match(month, name.lower())), 0)
 
 
 @lru_cache(maxsize=4096)
-def stamp(shape: str) -> Stamp | None:
-    """Take apart a date, a time or both. The shape is the cell with every digit made 0."""
+def stamp(shape: str) -> tuple[re.Match[str], ...]:
+    """Match a date, a time, both or neither. The shape is the cell with every digit made 0."""
     if len(shape) > LONGEST_STAMP:
-        return None
+        return ()
     time = _TIMES[0].search(shape) or _TIMES[1].search(shape)
     rest = shape
     if time:
         rest = shape[: time.start()] + " " * len(time[0]) + shape[time.end() :]
         rest = re.sub(r"(?<=  )[A-Z]{1,3}[SDE]?T\b", lambda zone: " " * len(zone[0]), rest)
         if not rest.strip():
-            return Stamp(None, time)
+            return (time,)
     for pattern in _DATES:
         date = pattern.fullmatch(rest)
         if date and ("name" not in pattern.groupindex or month_of(date["name"])):
-            return Stamp(date, time)
-    return None
+            return (date, time) if time else (date,)
+    return ()
 
 
 def kind(cell: str) -> str:

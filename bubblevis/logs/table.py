@@ -10,6 +10,8 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from .names import distinct
+
 TIME = "time_s"
 
 Floats = NDArray[np.float64]
@@ -17,7 +19,7 @@ Floats = NDArray[np.float64]
 Text: TypeAlias = pa.Array
 
 
-@dataclass
+@dataclass(eq=False)
 class Column:
     """``values`` is None where the cells are not numbers, ``text`` where the file is binary."""
 
@@ -58,6 +60,12 @@ class Samples:
     warnings: list[str] = field(default_factory=list)
     #: The times at which the file's own time starts again.
     restarts: list[float] = field(default_factory=list)
+
+
+def column_labels(columns: list[Column], *taken: str) -> list[str]:
+    """Return a distinct name for each column. The ``taken`` names stand before them."""
+    labels = (one.name or f"column {k + 1 + len(taken)}" for k, one in enumerate(columns))
+    return distinct([*taken, *labels])[len(taken) :]
 
 
 def count(number: int, noun: str) -> str:

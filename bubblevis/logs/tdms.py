@@ -19,10 +19,9 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from ..errors import raise_if_program_fault
 from . import names
 from .decimals import parse_numbers
-from .limits import Unreadable, check_shape
+from .limits import Unreadable, check_shape, decoding
 from .merging import merge
 from .table import Column, Floats, Samples, Table
 from .timing import find_time
@@ -71,7 +70,7 @@ def _load(path: Path, wanted: str | None, warnings: list[str]) -> dict[str, list
 
     # Given a name, npTDMS would trust an index file beside it, which may be stale.
     with path.open("rb") as stream, _quiet() as complaints:
-        try:
+        with decoding(path, "TDMS file", "Copy or export it again."):
             size = _without_padding(stream)
             padding = stream.seek(0, 2) - size
             stream.seek(0)
@@ -96,13 +95,6 @@ def _load(path: Path, wanted: str | None, warnings: list[str]) -> dict[str, list
                 ]
                 for name in groups
             }
-        except Unreadable:
-            raise
-        except Exception as error:  # on a damaged file, npTDMS raises errors of any type
-            raise_if_program_fault(path, error)
-            raise Unreadable(
-                f"this TDMS file is damaged ({str(error)[:100]}). Copy or export it again."
-            ) from error
         if padding:
             warnings.append(
                 f"The file ends in {padding} bytes of zeros, as after a crash. They are left out: "
@@ -214,7 +206,7 @@ def _of_group(
         has = named and names.matches(named, [column.name for column in table.columns], {})
         found = find_time(table, day_first, named if has else None)
         for column, properties in members:
-            if any(column is one for one in found.channels):
+            if column in found.channels:
                 time, start = _waveform(properties, rows)
                 if found.time is not None:
                     time, start = found.time, found.start or start
@@ -227,9 +219,8 @@ def _waveform(properties: dict[str, Any], rows: int) -> tuple[Floats | None, dat
     if not isinstance(step, int | float) or not 0 < step < np.inf:
         return None, None
     scale = names.seconds_in(str(properties.get("wf_xunit_string", ""))) or 1
-    time = (
-        (offset if isinstance(offset, int | float) else 0) + np.arange(rows, dtype=float) * step
-    ) * scale
+    offset = offset if isinstance(offset, int | float) else 0
+    time = (offset + np.arange(rows, dtype=float) * step) * scale
     starts = list(properties[_STARTS].items()) or [(0, properties.get("wf_start_time"))]
     stamp, origin = starts[0][1], time[0]
     for row, again in starts[1:]:
@@ -261,13 +252,13 @@ def _series(parts: _Timed) -> list[tuple[Floats, Column]]:
     latest: dict[tuple[str, str], int] = {}
     for group, part in parts:
         column, time = part.channels[0], part.time
-        assert time is not None and column.values is not None
+        assert time is not None
         k = latest.get((column.name, column.unit))
         if k is None or not time[0] > runs[k][2][-1][-1]:
             k = latest[column.name, column.unit] = len(runs)
             runs.append((group, column, [], []))
         runs[k][2].append(time)
-        runs[k][3].append(column.values)
+        runs[k][3].append(column.numbers)
     repeats = Counter(column.name for _, column, _, _ in runs)
     for group, column, _, values in runs:
         column.values = np.concatenate(values)

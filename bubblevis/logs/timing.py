@@ -41,7 +41,7 @@ def find_time(table: Table, day_first: bool | None = None, named: str | None = N
     columns = table.columns if named is None else [_named(table, named)]
     found = _Times()
     _find_clock(found, columns, table, day_first, forced=named is not None)
-    ticks = _ticks(found, table) if found.clock else None
+    ticks = _ticks(found, table)
     counters = [one for one in table.columns if loggers.is_counter(one, table)]
     _find_elapsed(found, columns, table, ticks, forced=named is not None)
     time = found.elapsed if found.elapsed is not None else ticks
@@ -49,18 +49,17 @@ def find_time(table: Table, day_first: bool | None = None, named: str | None = N
         time = _counted(time, counters, interval, table.rows)
     if time is None and named is not None:
         raise Unreadable(f"{named!r} holds no times. Name another column.")
-    channels = [one for one in table.columns if not any(one is c for c in (*found.used, *counters))]
-    words = [
-        one.name for one in channels if one.values is None and not _REMARKS.fullmatch(one.name)
-    ]
+    channels, words = [], []
+    for column in table.columns:
+        if column in found.used or column in counters:
+            continue
+        is_remark = _REMARKS.fullmatch(column.name)
+        if column.values is None:
+            words += [] if is_remark else [column.name]
+        elif not (is_remark and np.isnan(column.values).all()):
+            channels.append(column)
     if words:
         warnings.append(f"Left out, as they hold no numbers: {names.listed(words, 8)}.")
-    channels = [
-        one
-        for one in channels
-        if one.values is not None
-        and not (_REMARKS.fullmatch(one.name) and np.isnan(one.values).all())
-    ]
     samples = Samples(time, channels, table.format, warnings=warnings)
     if time is not None:
         _set_start(samples, time, found.clock, table, day_first)
@@ -106,18 +105,15 @@ def _find_clock(
         elif have.seconds is None:
             have.seconds, have.zone = clock.seconds, clock.zone
     clock = found.clock
-    if (
-        clock
-        and clock.days is not None
-        and clock.seconds is not None
-        and not np.nanmax(clock.seconds)
-    ):
+    if clock is None or clock.seconds is None:
+        return
+    if clock.days is not None and not np.nanmax(clock.seconds):
         # A spreadsheet's dates come with a time of midnight; the true one is in the next column.
         for column in found.used[1:2]:
             later = read_clock(column.text) if column.values is None else None
-            if later and later.days is None:
+            if later and later.days is None and later.seconds is not None:
                 clock.seconds = later.seconds
-    if clock and clock.seconds is not None and not np.nansum(clock.seconds % 1):
+    if not np.nansum(clock.seconds % 1):
         for column in columns:  # the fraction of the second may have a column of its own
             scale = time_unit(column) or bool(_FRACTION.search(column.name))
             if 0 < scale <= 1 and column.values is not None and _are_fractions(column, scale):
@@ -149,8 +145,7 @@ def _settle_two_fields(clock: Clock, column: Column, warnings: list[str]) -> Non
 def _ticks(found: _Times, table: Table) -> Floats | None:
     """Return the clock's seconds from the first sample, or a stopwatch's own."""
     clock = found.clock
-    assert clock is not None
-    if clock.seconds is None:
+    if clock is None or clock.seconds is None:
         return None
     seconds = clock.seconds.copy()
     if clock.days is not None:
@@ -182,7 +177,7 @@ def _find_elapsed(
 ) -> None:
     candidates = []
     for column in columns:
-        if column.values is None or any(column is one for one in found.used):
+        if column.values is None or column in found.used:
             continue
         leads = column is table.columns[0]
         sure = forced or names.is_time(_less_channel(column, table), column.unit)
@@ -195,11 +190,10 @@ def _find_elapsed(
         if forced or ((sure or likely or unnamed) and _rises(column.values, either_way=sure)):
             candidates.append((not sure, time_unit(column) != 1, column))
     for unsure, _, column in sorted(candidates, key=lambda one: one[:2]):
-        assert column.values is not None
         reference = found.elapsed if found.elapsed is not None else ticks
         scale = time_unit(column)
         if reference is not None:
-            measured = _scale(column.values, reference)
+            measured = _scale(column.numbers, reference)
             scale = scale or measured
             if scale is None or (scale != measured and (unsure or found.elapsed is not None)):
                 found.used += [] if unsure or found.elapsed is not None else [column]
@@ -214,7 +208,7 @@ def _find_elapsed(
             table.warnings += _heading_warnings(column, table)
         found.used.append(column)
         if found.elapsed is None:
-            found.elapsed = column.values * scale
+            found.elapsed = column.numbers * scale
 
 
 def _heading_warnings(column: Column, table: Table) -> Iterator[str]:
@@ -226,7 +220,7 @@ def _heading_warnings(column: Column, table: Table) -> Iterator[str]:
             "the unit in the heading."
         )
     alike = [one for one in table.columns if re.fullmatch(r"t_\w+", one.name)]
-    if len(alike) > 1 and any(one is column for one in alike) and column is not table.columns[0]:
+    if len(alike) > 1 and column in alike and column is not table.columns[0]:
         yield (
             f"{column.name!r} is read as the time. If it is a temperature, write its heading "
             "with a capital T."
@@ -235,7 +229,7 @@ def _heading_warnings(column: Column, table: Table) -> Iterator[str]:
 
 def _less_channel(column: Column, table: Table) -> str:
     """A channel may have its own times, as "Time CH101" after "CH101"."""
-    place = next(k for k, one in enumerate(table.columns) if one is column)
+    place = table.columns.index(column)
     for other in table.columns[max(place - 1, 0) : place + 2]:
         name = names.split_unit(other.name)[0]
         if other is not column and len(name) > 1 and name in re.split(r"[\s_]+", column.name):
@@ -246,10 +240,8 @@ def _less_channel(column: Column, table: Table) -> str:
 def _rises(values: Floats, *, either_way: bool) -> bool:
     steps = np.diff(values[np.isfinite(values)])
     up, down = (steps > 0).sum(), (steps < 0).sum()
-    if either_way:
-        return bool(
-            np.isfinite(values).any() and (min(up, down) <= max(1, _MOST_REVERSALS * len(steps)))
-        )
+    if either_way and np.isfinite(values).any():
+        return bool(min(up, down) <= max(1, _MOST_REVERSALS * len(steps)))
     return bool(up and not down)
 
 
@@ -266,8 +258,7 @@ def _scale(values: Floats, seconds: Floats) -> float | None:
 
 def _counted(time: Floats | None, counters: list[Column], interval: float, rows: int) -> Floats:
     """Return the times that a stated rate gives, where there are none or only rounded ones."""
-    index = counters[0].values if counters else np.arange(rows, dtype=float)
-    assert index is not None
+    index = counters[0].numbers if counters else np.arange(rows, dtype=float)
     counted = (index - _first(index)) * interval
     if time is None:
         return counted
@@ -293,11 +284,9 @@ def _set_start(
     if clock.days is None or clock.seconds is None:
         return
     whole = np.flatnonzero(np.isfinite(clock.days + clock.seconds + time))
-    first = (
-        as_datetime(clock.days[whole[0]], clock.seconds[whole[0]], clock.zone)
-        if len(whole)
-        else None
-    )
+    if not len(whole):
+        return
+    first = as_datetime(clock.days[whole[0]], clock.seconds[whole[0]], clock.zone)
     if first is None or first.year < 1905 or abs(time[whole[0]]) > 1e10:
         return
     samples.start = first - timedelta(seconds=float(time[whole[0]]))

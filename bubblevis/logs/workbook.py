@@ -9,11 +9,10 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
-from ..errors import raise_if_program_fault
 from . import names
 from .delimited import head_lines
 from .layout import Layout, find_records, find_samples, split
-from .limits import MAX_COLUMNS, MAX_WORKBOOK_BYTES, Unreadable, check_shape
+from .limits import MAX_COLUMNS, MAX_WORKBOOK_BYTES, Unreadable, check_shape, decoding
 from .spellings import NUMBER, kind
 
 if TYPE_CHECKING:
@@ -30,36 +29,26 @@ def sheet_text(
     """Return the named sheet, or the likeliest, with tabs between its cells; and any warnings."""
     import openpyxl
 
+    damage = decoding(path, "workbook", "Save it again, as xlsx or CSV.")
     # openpyxl goes by a name's suffix, but takes any open file.
-    with path.open("rb") as stream, warnings.catch_warnings():
+    with path.open("rb") as stream, warnings.catch_warnings(), damage:
         warnings.simplefilter("ignore")  # of styles and extensions, which are not read
-        try:
-            _check_archive(stream)
-            book = openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
-            sheets = {one.title: one for one in book.worksheets}
-            if not sheets:
-                raise Unreadable(
-                    "it has no sheet that can be read, as with a Strict Open XML workbook. Save it "
-                    "as an ordinary Excel workbook, or as CSV."
-                )
-            notes = []
-            if sheet is not None:
-                sheet = names.choose(sheet, [*sheets], "sheet")
-            else:
-                sheet, others = _likeliest(sheets, records)
-                if others:
-                    notes.append(
-                        f"The sheet {sheet!r} is read, and not {names.listed(others, 8)}. "
-                        "To read another, give its name as the sheet option."
-                    )
-            return _text(sheets[sheet], most), notes
-        except Unreadable:
-            raise
-        except Exception as error:  # on a damaged file, openpyxl raises errors of any type
-            raise_if_program_fault(path, error)
+        _check_archive(stream)
+        book = openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
+        sheets = {one.title: one for one in book.worksheets}
+        if not sheets:
             raise Unreadable(
-                f"this workbook is damaged ({str(error)[:100]}). Save it again, as xlsx or CSV."
-            ) from error
+                "it has no sheet that can be read, as with a Strict Open XML workbook. Save it "
+                "as an ordinary Excel workbook, or as CSV."
+            )
+        if sheet is not None:
+            return _text(sheets[names.choose(sheet, [*sheets], "sheet")], most), []
+        sheet, others = _likeliest(sheets, records)
+        note = (
+            f"The sheet {sheet!r} is read, and not {names.listed(others, 8)}. "
+            "To read another, give its name as the sheet option."
+        )
+        return _text(sheets[sheet], most), [note] if others else []
 
 
 def _check_archive(stream: BinaryIO) -> None:
@@ -85,9 +74,8 @@ def _likeliest(sheets: dict[str, ReadOnlyWorksheet], records: bool) -> tuple[str
             layout = (find_records if records else find_samples)(lines)
         except Unreadable:
             continue
-        timed = any(map(names.is_time, layout.headings)) or ":" in "".join(
-            lines[layout.first :][:1]
-        )
+        first_row = "".join(lines[layout.first :][:1])
+        timed = any(map(names.is_time, layout.headings)) or ":" in first_row
         merit = _merit_of_records(layout, lines) if records else (timed, layout.values)
         ranks[name] = (sheet.sheet_state == "visible", *merit)
     if not ranks:

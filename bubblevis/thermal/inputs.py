@@ -14,7 +14,7 @@ from .._utils.units import conversion, find_unit, split_ending
 from ..config import LogSettings, Rig
 from ..errors import BubblevisError
 from ..logs import Log
-from ..logs.cleaning import NO_TIME
+from ..logs.log import NO_TIME
 from ..logs.names import unit_of
 from .faults import without_faults
 from .materials import Conductivity
