@@ -84,13 +84,11 @@ def _outlines(page: NDArray[Any], name: str) -> list[Polygon]:
             for each in outlines_of(numbers[box] == number)
         ]
         patch_count += sum(not _is_speck(each) for each in patches)
-        outlines += (
-            patches if len(values) == 2 else [max(patches, key=lambda p: np.ptp(p, axis=0).prod())]
-        )
-    specks = sum(map(_is_speck, outlines))
-    if len(values) > 2 + _MOST_NUMBERS * np.count_nonzero(page) or specks > max(
-        len(outlines) / 2, 9
-    ):
+        if len(values) > 2:  # a number is one bubble, whose largest patch stands for it
+            patches = [max(patches, key=lambda patch: np.ptp(patch, axis=0).prod())]
+        outlines += patches
+    speckled = sum(map(_is_speck, outlines)) > max(len(outlines) / 2, 9)
+    if speckled or len(values) > 2 + _MOST_NUMBERS * np.count_nonzero(page):
         raise BubblevisError(f"{name} holds grey levels, not labels: give each bubble one number.")
     if patch_count > _MOST_PATCHES * len(outlines):
         raise BubblevisError(

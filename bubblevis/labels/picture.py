@@ -48,16 +48,14 @@ class Labelled:
     def upright(self, up: str) -> Labelled:
         """Return it turned so that the edge ``up`` is on top."""
         view = Upright(self.image[None], up)
-        turned = view.points_upright
+        turned, behind = view.points_upright, self.background
         return replace(
             self,
             image=view.image_upright(self.image).copy(),
             outlines=[turned(each) for each in self.outlines],
             complete=self.complete and [turned(each) for each in self.complete],
             ignored=[turned(each) for each in self.ignored],
-            background=None
-            if self.background is None
-            else view.image_upright(self.background).copy(),
+            background=None if behind is None else view.image_upright(behind).copy(),
         )
 
     def cover(self, polygons: Sequence[Polygon]) -> NDArray[np.bool_]:

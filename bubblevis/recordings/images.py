@@ -34,19 +34,13 @@ class ImageSequence(Source):
 
             return read_tiff(path, self._numbers)
         with decoding(path, "the image"):
-            frame = (
-                _raww(path, self._layout)
-                if kind_of(path) == RAWW
-                else _picture(path, self._numbers)
-            )
+            is_raw = kind_of(path) == RAWW
+            frame = _raww(path, self._layout) if is_raw else _picture(path, self._numbers)
         return frame, 8 * frame.itemsize
 
     def read(self, index: int) -> NDArray[Any]:
         path = self._files[index]
         return self.checked(str(path), self._decode(path)[0], self.dtype)
-
-    def close(self) -> None:
-        """Each file is closed as soon as it has been read."""
 
 
 def _raww(path: Path, layout: Layout | None) -> NDArray[Any]:

@@ -131,11 +131,8 @@ def _in_folder(folder: Path) -> tuple[Found, list[str]]:
                 "Check the path, or export the frames as TIFF or PNG."
             )
         raise BubblevisError(f"{folder} holds no recording. Check the path.")
-    unnumbered = len(split_series(stills)) > 1
-    notes = [
-        f"{folder.name}: the images are not numbered alike, so they are read in order of name."
-    ]
-    return Found(folder, pixels=[stills]), notes if unnumbered else []
+    note = f"{folder.name}: the images are not numbered alike, so they are read in order of name."
+    return Found(folder, pixels=[stills]), [note] if len(split_series(stills)) > 1 else []
 
 
 def _first_names(paths: Sequence[Path]) -> str:
@@ -168,9 +165,8 @@ def _open_headerless(path: Path, files: Sequence[Path], fps: float | None) -> Re
         )
     stated = {"stated_fps": tags.fps, "stated_px_per_mm": tags.px_per_mm}
     filming = Filming(extras={name: value for name, value in stated.items() if value})
-    return Recording(
-        path, files, kind if stacked or len(files) == 1 else IMAGE, source, filming, fps
-    )
+    kind = kind if stacked or len(files) == 1 else IMAGE
+    return Recording(path, files, kind, source, filming, fps)
 
 
 def _order_of(files: Sequence[Path]) -> Iterator[str]:

@@ -180,6 +180,3 @@ class _Missing(Source):
 
     def read(self, index: int) -> NoReturn:
         raise BubblevisError(self._message)
-
-    def close(self) -> None:
-        """No file is open."""

@@ -327,6 +327,3 @@ class _Array(Source):
         if frame.dtype == bool:
             return luma(frame * np.uint8(255))
         return luma(np.array(frame, frame.dtype.newbyteorder("="), order="C"))
-
-    def close(self) -> None:
-        """An array holds no files."""

@@ -28,9 +28,8 @@ class Source(ABC):
     def read(self, index: int) -> NDArray[Any]:
         """Return a new 2-D uint8 or uint16 array; ``index`` is known to be in range."""
 
-    @abstractmethod
-    def close(self) -> None:
-        """Let go of every open file."""
+    def close(self) -> None:  # noqa: B027
+        """Let go of every open file. Not all sources keep one open."""
 
     def checked(self, name: str, frame: NDArray[Any], dtype: np.dtype[Any]) -> NDArray[Any]:
         """Return a frame, unless its size or type is not that of the first."""

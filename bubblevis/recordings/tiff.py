@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -100,15 +101,11 @@ class TiffStack(Source):
             )
             if self._follow_first:
                 room = tiff.filehandle.size - first.dataoffsets[0]
-                frames = min(declared, room // first.nbytes)
+                frames, small = min(declared, room // first.nbytes), False
             else:
                 frames = self._whole_pages(tiff)
-            # A thumbnail that is not marked as one.
-            small = (
-                frames > 1
-                and not self._follow_first
-                and self._page(tiff, frames - 1).size < first.size / 2
-            )
+                # A thumbnail that is not marked as one.
+                small = frames > 1 and self._page(tiff, frames - 1).size < first.size / 2
         super().__init__(frames - small, first.imagewidth, first.imagelength, _bits(first))
         if small:
             self.warnings.append(f"{path.name}: its last page is far smaller, and is left out.")
@@ -125,12 +122,9 @@ class TiffStack(Source):
 
     def _whole_pages(self, tiff: TiffFile) -> int:
         for index in range(len(self._offsets) - 1, 0, -1):
-            try:
-                with decoding(self._path, f"page {index}"):
-                    if _is_whole(self._page(tiff, index)):
-                        return index + 1
-            except BubblevisError:
-                continue
+            with suppress(BubblevisError), decoding(self._path, f"page {index}"):
+                if _is_whole(self._page(tiff, index)):
+                    return index + 1
         return 1
 
     def read(self, index: int) -> NDArray[Any]:
