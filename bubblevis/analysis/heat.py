@@ -50,7 +50,10 @@ def _read_log(source: PathLike | Log, plan: Setup) -> Heat:
     reduction = reduce_log(log, rig)
     sync, warnings = _sync_for(log, rig)
     if sync.method and not log.has_time:
-        log = _timed(log, rig, reduction)
+        raise BubblevisError(
+            f"{log.path} has no time column, so it cannot be synchronised: give [log] time or "
+            "interval_s."
+        )
     synchrony = synchronise(log, sync, plan.recording, plan.span_s)
     return Heat(
         states=_states(reduction, rig, synchrony, plan),
@@ -91,16 +94,6 @@ def _sync_for(log: Log, rig: Rig) -> tuple[Sync, list[str]]:
         return rig.sync, ["The rig file has no [sync] section, so the log was not synchronised."]
     taken = f"The rig file has no [sync] section, so the channel {name!r} was taken as the trigger."
     return Sync(method="trigger", channel=name), [taken]
-
-
-def _timed(log: Log, rig: Rig, reduction: Reduction) -> Log:
-    if rig.log.interval_s is None:
-        raise BubblevisError(
-            f"{log.path} has no time column, so it cannot be synchronised: give [log] time or "
-            "interval_s."
-        )
-    data = log.data.assign(time_s=reduction.samples["time_s"].to_numpy())
-    return type(log)(data, path=log.path, format=log.format, units=log.units, start=log.start)
 
 
 def _signal(log: Log, sync: Sync, reduction: Reduction) -> pd.DataFrame:

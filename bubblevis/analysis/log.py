@@ -148,11 +148,13 @@ def _compare_with_models(reduction: Reduction, rig: Rig) -> tuple[ModelCompariso
     at = summary["crisis"] or point
     pressure = at.get("saturation_pressure_kpa", math.nan)
     state = liquid.state(pressure * 1e3) if pressure > 0 else reduction.state
+    samples = reduction.samples
+    subcooling = float(samples["subcooling_k"].median()) if "subcooling_k" in samples else None
     comparison = compare(
         state,
         heat_flux_w_m2=point.get("heat_flux_w_m2"),
         superheat_k=point.get("superheat_k"),
-        subcooling_k=at.get("subcooling_k", _median(reduction.samples, "subcooling_k")),
+        subcooling_k=at.get("subcooling_k", subcooling),
         wire_diameter_m=(heater.diameter_mm or 0) / 1e3 if heater.method == "wire" else None,
         **surface,
     )
@@ -179,10 +181,6 @@ def load_reduction(folder: Path) -> Reduction:
         raise BubblevisError(
             f"The results in {folder} are damaged ({str(error)[:80]}): run bubblevis thermal again."
         ) from error
-
-
-def _median(samples: pd.DataFrame, name: str) -> float | None:
-    return float(samples[name].median()) if name in samples else None
 
 
 def _check_out(folder: Path) -> None:

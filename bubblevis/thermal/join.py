@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..config import Heater
+from ..fluids import FluidState
 from .join_readings import Readings
 from .series import Floats, mean
-
-if TYPE_CHECKING:
-    from ..config import Heater
-    from ..fluids import FluidState
 
 _MEANS = (
     *("heat_flux_w_m2", "wall_temperature_c", "saturation_temperature_c", "superheat_k"),

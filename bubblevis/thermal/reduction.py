@@ -24,7 +24,7 @@ from ..wording.notebook import as_html
 from . import profiles
 from .branches import branches, one_for_each_step
 from .dips import find_dips
-from .inputs import Input, as_log, read_inputs
+from .inputs import as_log, read_inputs
 from .model import MAIN, Model
 from .series import Floats, mean, subsample
 from .swings import amplitude, change_of_regime
@@ -138,8 +138,7 @@ def reduce_log(log: Log | pd.DataFrame, rig: Rig) -> Reduction:
         summary["fin_parameter_squared_per_m2"] = model.fin_parameter(values)
 
     del found
-    estimates = estimate(model, inputs, windows)
-    samples = estimates.samples
+    samples, means, budget = estimate(model, inputs, windows)
     found = {name: samples[name].to_numpy() for name in samples.columns if not name.endswith("_u")}
     samples.insert(0, "time_s", time)
     samples["window"] = numbers
@@ -147,7 +146,7 @@ def reduce_log(log: Log | pd.DataFrame, rig: Rig) -> Reduction:
     crisis, excursions, onset = _events(time, found, parts if timed else [], state)
     dips = find_dips(time, found["wall_temperature_c"], windows)
     until = crisis["time_s"] if crisis else math.inf
-    points = _points(time, found, windows, steady, estimates.points, dips, until)
+    points = _points(time, found, windows, steady, means, dips, until)
     points["file"] = pd.array([log.parts[k][1] for k in _part_of(windows, parts)], dtype="str")
     summary |= {
         "duration_s": time[-1] - time[0],
@@ -159,14 +158,15 @@ def reduce_log(log: Log | pd.DataFrame, rig: Rig) -> Reduction:
         "dips": len(dips),
         "htc_against": rig.fluid.htc_against,
         "saturation_at": rig.fluid.saturation_at,
-        **_uncertainty_basis(unstated, inputs),
+        "uncertainty_from_residuals": [name for name in unstated if inputs[name].u is not None],
+        "taken_as_exact": [name for name in unstated if inputs[name].u is None],
     }
     return Reduction(
         samples=samples,
         points=points,
         dips=dips,
         profiles=layers,
-        budget=estimates.budget,
+        budget=budget,
         summary=summary,
         warnings=[
             *log.warnings,
@@ -329,10 +329,3 @@ def _with_uncertainty(event: Event | None, samples: pd.DataFrame) -> Event | Non
     row = samples.iloc[int(event.pop("sample"))]
     extra = ("heat_flux_w_m2_u", "superheat_k_u", "subcooling_k", "saturation_pressure_kpa")
     return event | {name: float(row.get(name, math.nan)) for name in extra}
-
-
-def _uncertainty_basis(unstated: list[str], inputs: Mapping[str, Input]) -> dict[str, list[str]]:
-    return {
-        "uncertainty_from_residuals": [name for name in unstated if inputs[name].u is not None],
-        "taken_as_exact": [name for name in unstated if inputs[name].u is None],
-    }

@@ -31,12 +31,11 @@ def change_of_regime(celsius: Floats) -> int | None:
     margin = max(2 * MIN_SAMPLES, count // _SHORTEST_PART)
     cuts = np.arange(margin, count - margin + 1)
     sums, squares = np.cumsum(wall), np.cumsum(wall**2)
+    rest = count - cuts
     before = squares[cuts - 1] / cuts - (sums[cuts - 1] / cuts) ** 2
-    after = (squares[-1] - squares[cuts - 1]) / (count - cuts) - (
-        sums[cuts - 1] / (count - cuts)
-    ) ** 2
+    after = (squares[-1] - squares[cuts - 1]) / rest - (sums[cuts - 1] / rest) ** 2
     before, after = before.clip(1e-12), after.clip(1e-12)
-    best = int(np.argmin(cuts * np.log(before) + (count - cuts) * np.log(after)))
+    best = int(np.argmin(cuts * np.log(before) + rest * np.log(after)))
     (calm, calm_part), (swinging, swinging_part) = sorted(
         [(before[best], wall[: cuts[best]]), (after[best], wall[cuts[best] :])], key=lambda p: p[0]
     )

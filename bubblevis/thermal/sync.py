@@ -10,18 +10,16 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..config import Sync
 from ..errors import BubblevisError
+from ..logs import Log
 from .series import Floats
-
-if TYPE_CHECKING:
-    from ..config import Sync
-    from ..logs import Log
 
 Span = tuple[float, float]
 

@@ -4,17 +4,14 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from ..config import Sync
 from .series import Floats
 from .sync import Synchrony
 from .sync_dips import CHANCE, LEAST_STEPS, Match, match_dips
-
-if TYPE_CHECKING:
-    from ..config import Sync
 
 #: Unrelated boiling of the same rhythm can pass the test of significance, but not by this much.
 _SURE_CHANCE = 1e-4

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -19,17 +18,12 @@ UNCERTAIN = (*MAIN, "liquid_temperature_c", "subcooling_k", "power_w")
 _NUDGE = 0.02
 
 
-@dataclass(frozen=True)
-class Estimates:
-    """Values with ``NAME_u`` and its parts: for samples, for windows, and by cause."""
-
-    samples: pd.DataFrame
-    points: pd.DataFrame
-    budget: pd.DataFrame
-
-
-def estimate(model: Model, inputs: Mapping[str, Input], windows: Sequence[slice]) -> Estimates:
+def estimate(
+    model: Model, inputs: Mapping[str, Input], windows: Sequence[slice]
+) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
     """Run the model, and find how far each input's uncertainty moves each result.
+
+    Return the values with ``NAME_u`` and its parts: for samples, for windows, and by cause.
 
     An input's error is the same in every sample, so averaging does not lessen it; the errors of
     different inputs are independent.
@@ -61,15 +55,10 @@ def estimate(model: Model, inputs: Mapping[str, Input], windows: Sequence[slice]
             of_points[name] += shares[name] ** 2
         budget.append(_budget(cause, shares))
     scatter = {name: _scatter(model, found, means, windows, name) for name in names}
-    return Estimates(
-        samples=_table(
-            found, of_samples, lambda name: local_noise(found[name]) * model.timed, ("systematic",)
-        ),
-        points=_table(means, of_points, scatter.__getitem__, ("systematic", "scatter")),
-        budget=pd.concat([*budget, _budget("scatter", scatter)]).sort_values(
-            "window", kind="stable", ignore_index=True
-        ),
-    )
+    samples = _table(found, of_samples, lambda name: local_noise(found[name]) * model.timed)
+    points = _table(means, of_points, scatter.__getitem__, ("systematic", "scatter"))
+    causes = pd.concat([*budget, _budget("scatter", scatter)])
+    return samples, points, causes.sort_values("window", kind="stable", ignore_index=True)
 
 
 def _means(
@@ -111,7 +100,7 @@ def _table(
     found: Mapping[str, Floats],
     variance: Mapping[str, Floats],
     scatter: Callable[[str], Floats],
-    parts: tuple[str, ...],
+    parts: tuple[str, ...] = ("systematic",),
 ) -> pd.DataFrame:
     """To spare memory, the variances' own arrays become columns."""
     columns: dict[str, Floats] = {}
