@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from .section import (
     ANY_CASE,
@@ -89,6 +89,9 @@ def _rows(value: object) -> object:
         )
     if any(depth < 0 for row in rows for depth in row.values()):
         raise ValueError("has a negative depth: measure down from the boiling surface")
+    names = [name for row in rows for name in row]
+    if len(set(names)) < len(names):
+        raise ValueError(f"has {max(names, key=names.count)} twice: keep one")
     return rows
 
 
@@ -220,14 +223,6 @@ class Heater(Section):
     heat_flux_w_m2: Source | None = None
     heat_flux_w_m2_u: Uncertainty = 0.0
 
-    @field_validator("depth_mm", "wall_depth_mm")
-    @classmethod
-    def _each_once(cls, rows: tuple[dict[str, float], ...]) -> tuple[dict[str, float], ...]:
-        names = [name for row in rows for name in row]
-        if len(set(names)) < len(names):
-            raise ValueError(f"has {max(names, key=names.count)} twice: keep one")
-        return rows
-
     @property
     def conductivity(self) -> float | str | tuple[tuple[float, float], ...] | None:
         """In W/(m K): a number, a material's name, or a table against temperature in °C."""
@@ -284,10 +279,8 @@ class Heater(Section):
 
     def _circuit_lacks(self) -> Iterator[str]:
         has = self.given()
-        voltage, current = (
-            has & {"voltage_v", "supply_voltage_v"},
-            has & {"current_a", "shunt_voltage_v"},
-        )
+        voltage = has & {"voltage_v", "supply_voltage_v"}
+        current = has & {"current_a", "shunt_voltage_v"}
         for pair in (voltage, current):
             if len(pair) > 1:
                 yield f"one of {' and '.join(sorted(pair))}, not both"
@@ -324,12 +317,10 @@ class Heater(Section):
         if self.area_mm2 and is_outside(self.area_mm2, _USUAL_AREA_MM2):
             yield f"area_mm2 = {self.area_mm2:g} is unusual. Check that it is in square mm."
         deepest = max((depth for row in self.depth_mm for depth in row.values()), default=0)
+        usual_diameter = _USUAL_WIRE_MM if self.method == "wire" else _USUAL_SIZE_MM
         lengths = {
             "depth_mm": (deepest, _USUAL_DEPTH_MM),
-            "diameter_mm": (
-                self.diameter_mm,
-                _USUAL_WIRE_MM if self.method == "wire" else _USUAL_SIZE_MM,
-            ),
+            "diameter_mm": (self.diameter_mm, usual_diameter),
             "length_mm": (self.length_mm, _USUAL_SIZE_MM),
         }
         for key, (length, usual) in lengths.items():

@@ -4,17 +4,11 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import (
-    AfterValidator,
-    BeforeValidator,
-    Field,
-    ValidationInfo,
-    field_validator,
-    model_validator,
-)
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
 
 from ..imaging.settings import SegmenterName, Verdict
 from .section import (
@@ -68,8 +62,8 @@ def _regions(value: object) -> object:
     return [value] if value and (is_numbers(value) or is_points(value)) else value
 
 
-def _beside_the_file(path: Path | None, info: ValidationInfo, kind: str) -> Path | None:
-    if path is None or not info.context:
+def _beside_the_file(kind: str, path: Path, info: ValidationInfo) -> Path:
+    if not info.context:
         return path
     found: Path = info.context["folder"] / str(path).replace("\\", "/")
     if path == Path() or not os.path.exists(found):  # noqa: PTH110 (never raises)
@@ -78,6 +72,8 @@ def _beside_the_file(path: Path | None, info: ValidationInfo, kind: str) -> Path
 
 
 _Frame = Annotated[int, Field(ge=0)]
+_Recording = Annotated[Path, AfterValidator(partial(_beside_the_file, "recording"))]
+_Model = Annotated[Path, AfterValidator(partial(_beside_the_file, "model"))]
 _Point = tuple[Number, Number]
 Region = Annotated[tuple[_Point, ...], BeforeValidator(_corners), AfterValidator(_with_area)]
 
@@ -109,15 +105,10 @@ class Camera(Section):
     px_per_mm_u: NotNegative = 0.0
     fps: Positive | None = None
     view: Annotated[Literal["side", "top", "bottom"], ANY_CASE] = "side"
-    background: Path | None = None
+    background: _Recording | None = None
     first_frame: _Frame | None = None
     last_frame: _Frame | None = None
     orientation: Annotated[Literal["shown", "stored"] | None, ANY_CASE] = None
-
-    @field_validator("background")
-    @classmethod
-    def _background(cls, path: Path | None, info: ValidationInfo) -> Path | None:
-        return _beside_the_file(path, info, "recording")
 
     def _unusual_values(self) -> Iterator[str]:
         if self.px_per_mm and is_outside(self.px_per_mm, _USUAL_PX_PER_MM):
@@ -178,12 +169,7 @@ class Vision(Section):
     exclude: Annotated[tuple[Region, ...], BeforeValidator(_regions)] = ()
     verdict: Annotated[Verdict | None, ANY_CASE] = None
     segmenter: Annotated[SegmenterName | None, ANY_CASE] = None
-    model: Path | None = None
-
-    @field_validator("model")
-    @classmethod
-    def _model(cls, path: Path | None, info: ValidationInfo) -> Path | None:
-        return _beside_the_file(path, info, "model")
+    model: _Model | None = None
 
     @model_validator(mode="after")
     def _without_conflict(self) -> Self:

@@ -309,12 +309,9 @@ def _regress(
     logs = np.log(np.column_stack([values, *variables.values()]))
     used = np.isfinite(logs).all(axis=1)
     y, x = logs[used, 0], logs[used, 1:]
-
-    def refuse(reason: str) -> BubblevisError:
-        return table.refusal(f"{equation} cannot be fitted: {reason}.")
-
+    failure = f"{equation} cannot be fitted"
     if reason := _undetermined(x, list(variables)):
-        raise refuse(reason)
+        raise table.refusal(f"{failure}: {reason}.")
     design = np.column_stack([np.ones(len(y)), x])
     inverse = np.linalg.pinv(design)
     best = inverse @ y
@@ -322,9 +319,9 @@ def _regress(
     errors = np.sqrt((inverse**2).sum(axis=1) * (misses @ misses) / freedom)
     for symbol, value, error in zip(variables, best[1:], errors[1:], strict=True):
         if (reach := stdtrit(freedom, 0.975) * error) > max(_WIDEST_INTERVAL, abs(value)):
-            raise refuse(
-                f"the points scatter too much, and leave {symbol} at {value:.2g} +- {reach:.2g}. "
-                f"Add points over a wider range of {_VARIABLES[symbol]}"
+            raise table.refusal(
+                f"{failure}: the points scatter too much, and leave {symbol} at {value:.2g} +- "
+                f"{reach:.2g}. Add points over a wider range of {_VARIABLES[symbol]}."
             )
     ends = best[:, None] + stdtrit(freedom, (1 + confidence) / 2) * np.outer(errors, [0, -1, 1])
     ends[0] = np.exp(ends[0])

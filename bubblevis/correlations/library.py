@@ -147,12 +147,11 @@ def _stand_ins(state: FluidState, given: Mapping[str, Any]) -> dict[str, tuple[f
     """By key: the value, the model that gave it, and whether that was within its range."""
     found: dict[str, tuple[float, str, bool]] = {}
     for key, name, output in _STAND_INS:
-        borrowed = [found[k] for k in MODELS[name].needs(state, **given) if k in found]
-        inputs = {k: found[k][0] for k in MODELS[name].needs(state, **given) if k in found}
-        if key not in given and not MODELS[name].needs(state, **given, **inputs):
-            answer = predict(name, state, **given, **inputs)
+        needs = MODELS[name].needs(state, **given)
+        if key not in given and found.keys() >= set(needs):
+            answer = predict(name, state, **given, **{k: found[k][0] for k in needs})
             if math.isfinite(value := getattr(answer, output)):
-                found[key] = (value, name, answer.in_range and all(ok for _, _, ok in borrowed))
+                found[key] = (value, name, answer.in_range and all(found[k][2] for k in needs))
     return found
 
 

@@ -46,11 +46,10 @@ def partition(state: FluidState, values: Mapping[str, float | None]) -> dict[str
         return [*each, sum(each)]
 
     # Each input is moved by its uncertainty, or by half its value, to either side.
-    steps = np.minimum(np.nan_to_num(errors), means / 2)
+    errors = np.nan_to_num(errors)
+    steps = np.minimum(errors, means / 2)
     changes = [
         np.subtract(parts(*means + step), parts(*means - step)) / 2 for step in np.diag(steps)
     ]
-    u = np.linalg.norm(
-        np.array(changes) * (np.nan_to_num(errors) / steps.clip(1e-300))[:, None], axis=0
-    )
+    u = np.linalg.norm(np.array(changes) * (errors / steps.clip(1e-300))[:, None], axis=0)
     return dict(zip(KEYS, np.column_stack([parts(*means), u]).ravel().tolist(), strict=True))

@@ -144,9 +144,8 @@ def read_points(table: Table, pressure_kpa: float | None = None) -> Points:
     for key in _COLUMNS:
         if found := _find(points, key, headings):
             place, factor = found
-            points.columns[key] = (
-                _numbers(points, key, headings[place], table.iloc[:, place]) * factor
-            )
+            values = _numbers(points, key, headings[place], table.iloc[:, place])
+            points.columns[key] = values * factor
     if at_wall is not None:
         above = points.columns["pressure_pa"]
         points.columns["pressure_pa"] = np.where(np.isnan(at_wall), above, at_wall)
@@ -185,11 +184,8 @@ def _key(heading: str) -> str:
 
 
 def _with_unit(name: str, unit: str) -> str:
-    return (
-        name
-        if not unit or (_key(name).endswith(_key(unit)) and _is_known(name))
-        else f"{name} [{unit}]"
-    )
+    has_it = _key(name).endswith(_key(unit)) and _is_known(name)
+    return f"{name} [{unit}]" if unit and not has_it else name
 
 
 def _is_known(heading: str) -> bool:

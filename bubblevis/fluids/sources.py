@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import math
 import re
 from collections.abc import Callable
 from contextlib import suppress
@@ -129,7 +128,8 @@ class CoolPropFluid:
             except ValueError:
                 continue
             for name, method in methods.items():
-                found[name][row] = _or_nan(getattr(eos, method))
+                with suppress(ValueError):  # it has no model for this property
+                    found[name][row] = getattr(eos, method)()
         for name in found.keys() & self._gaps.keys():
             filler = interpolate(self._gaps[name], kelvin)
             found[name] = np.where(np.isnan(found[name]), filler, found[name])
@@ -165,19 +165,11 @@ class CoolPropFluid:
     def _dew_point(self, pressure_pa: float, bubble_point_k: float) -> float:
         from CoolProp.CoolProp import PQ_INPUTS
 
-        if (eos := self._open()).fluid_param_string("pure") == "true":
-            return bubble_point_k
-        with suppress(ValueError):
-            eos.update(PQ_INPUTS, pressure_pa, 1)
-            return float(eos.T())
+        if (eos := self._open()).fluid_param_string("pure") != "true":
+            with suppress(ValueError):
+                eos.update(PQ_INPUTS, pressure_pa, 1)
+                return float(eos.T())
         return bubble_point_k
-
-
-def _or_nan(method: Callable[[], float]) -> float:
-    try:
-        return method()
-    except ValueError:
-        return math.nan
 
 
 def _family(name: str, formula: str, eos: AbstractState) -> str:

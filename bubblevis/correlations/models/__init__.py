@@ -1,6 +1,6 @@
 """The formulas, by topic. Importing a module registers its models."""
 
-from . import (
+from . import (  # noqa: F401
     bounds,
     bubbles,
     convection,
@@ -13,17 +13,3 @@ from . import (
     rewetting,
     tunnels,
 )
-
-__all__ = [
-    "bounds",
-    "bubbles",
-    "convection",
-    "critical",
-    "film",
-    "nucleate",
-    "nucleation",
-    "partition",
-    "reduced",
-    "rewetting",
-    "tunnels",
-]
