@@ -52,7 +52,11 @@ def _refuse(*_: object) -> NoReturn:
 
 
 class _OneCompilerAtATime(event.Listener):
-    """Processes that write the cache at once can corrupt it. So one compiles, and the rest load."""
+    """Processes that write the cache at once can corrupt it. So one compiles, and the rest load.
+
+    numba numbers the files of a kernel's signatures by those in its index. Two processes that add
+    one each take the same number, and the index may then lead to the other's code.
+    """
 
     def __init__(self, file: Path) -> None:
         self._file, self._own = file, threading.local()

@@ -17,6 +17,7 @@ import tempfile
 import time
 import timeit
 from contextlib import suppress
+from functools import cache
 from itertools import count, cycle, islice
 from pathlib import Path
 
@@ -49,8 +50,11 @@ bubblevis.analyze(recording, sys.argv[3])
 """
 
 
-def run(*command, repeats=1, cores=None, env=None):
-    """Return the least seconds and the most megabytes that a process and its children took."""
+def run(*command, repeats=1, cores=None, env=None, files=True):
+    """Return the least seconds and the most megabytes that a process and its children took.
+
+    Without ``files``, the pages of mapped files, which the system can take back, do not count.
+    """
     times, peak = [], 0
     for _ in range(repeats):
         start = time.perf_counter()
@@ -64,7 +68,9 @@ def run(*command, repeats=1, cores=None, env=None):
             with suppress(psutil.NoSuchProcess):
                 if next(polls) % 10 == 0:  # listing the children takes time from the process
                     family = [process, *process.children()]
-                peak = max(peak, sum(each.memory_info().rss for each in family) / 1e6)
+                uses = [each.memory_info() for each in family]
+                mapped = 0 if files else sum(getattr(each, "shared", 0) for each in uses)
+                peak = max(peak, (sum(each.rss for each in uses) - mapped) / 1e6)
             time.sleep(0.02)
         times.append(time.perf_counter() - start)
         if process.returncode:
@@ -86,12 +92,13 @@ def made(path, frames, **options):
     return path
 
 
+@cache
 def peer(name, recording, repeats=1):
     return run(sys.executable, "-m", "tests.benchmarks.peers", name, recording, repeats=repeats)
 
 
-def looped(recording, times, out):
-    return run(sys.executable, "-c", LOOPED, recording, times, out)
+def looped(recording, times, out, **how):
+    return run(sys.executable, "-c", LOOPED, recording, times, out, **how)
 
 
 def strips(folder, copies):
@@ -194,8 +201,8 @@ def crowding(workload, out, repeats):
 
 
 def memory(workload, out, repeats):
-    timed = looped(strips(out.parent, 10), 25, out)
-    show(f"{bubbles_in(out).sum():,.0f} outlines", 25_000, *timed)
+    timed = looped(strips(out.parent, 10), 25, out, files=False)
+    show(f"{bubbles_in(out).sum():,.0f} outlines", 25_000, *timed, "without mapped files")
 
 
 def first_run(workload, out, repeats):

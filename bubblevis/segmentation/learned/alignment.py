@@ -29,7 +29,7 @@ _ROUNDS, _SETTLED = 3, 0.15
 
 
 @kernel
-def looks(bubbles: Bubbles, image: Image, background: Image) -> Image:
+def edge_looks(bubbles: Bubbles, image: Image, background: Image) -> Image:
     """Return the look of each outline, as (bubbles, RAYS, samples)."""
     out = np.empty((len(bubbles), RAYS, _SAMPLES), np.float32)
     for b in range(len(bubbles)):

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from bubblevis._utils.arrays import Floats, Image, Ints, Mask
 from bubblevis._utils.jit import kernel
-from bubblevis.segmentation.learned.alignment import align, looks
+from bubblevis.segmentation.learned.alignment import align, edge_looks
 from bubblevis.segmentation.learned.detection import (
     CONFIDENCE,
     DIAMETER,
@@ -28,8 +28,8 @@ from bubblevis.segmentation.learned.detection import (
     X,
     Y,
     detect_in_cells,
-    doubt_nested,
-    elect,
+    lower_nested_scores,
+    merge_votes,
     overlap,
     scales,
     surest_first,
@@ -80,7 +80,7 @@ class Seen:
     def of(cls, bubbles: Bubbles, steady: Mask, picture: Picture) -> Seen:
         clutter = (picture.change * ~_cells_of(bubbles, picture.change.shape)).clip(1)
         around = np.ones((2 * _CLUTTER_REACH + 1,) * 2, np.uint8)
-        edges = looks(bubbles, picture.image, picture.background)
+        edges = edge_looks(bubbles, picture.image, picture.background)
         contacts = _overlapping(bubbles, bubbles, 0.0)
         clutter = np.asarray(cv2.dilate(clutter, around))
         return cls(bubbles, steady, edges, contacts, clutter)
@@ -119,9 +119,9 @@ def search_between(
     new = picture.change > _STRONGER * np.maximum(first.clutter, last.clutter)
     new &= ~_cells_of(bubbles, new.shape)
     if len(votes := _votes(model, picture, new, _unpaired(first, last, ends[:, held]))):
-        found = elect(votes, 1)
+        found = merge_votes(votes, 1)
         found = found[_overlapping(found, bubbles, SAME) == 0]
-        doubt_nested(both := np.concatenate([found, bubbles]))
+        lower_nested_scores(both := np.concatenate([found, bubbles]))
         found = _measured(model, surest_first(both[: len(found)]), picture)
         steady = np.append(steady, _keep_pace(found, guessed, slack))
         bubbles = np.concatenate([bubbles, found])
@@ -161,7 +161,7 @@ def _votes(model: Model, picture: Picture, new: Mask, expected: Bubbles) -> Bubb
             continue
         votes.append(votes_at(model, picture.image, picture.background, scale, asked, _MARGIN))
         if scale > 1:
-            found = elect(votes[-1], 1)
+            found = merge_votes(votes[-1], 1)
             large = found[:, DIAMETER] > _FINEST / 2 * scale
             new = new & ~_cells_of(found[large & (found[:, CONFIDENCE] >= WELL_DRAWN)], new.shape)
     return np.concatenate(votes)

@@ -65,7 +65,7 @@ def detect_in_still(model: Model, image: Image) -> Bubbles:
     )
     mirrored[:, X] = image.shape[1] - 1 - mirrored[:, X]
     mirrored[:, RADIUS:] = mirrored[:, RADIUS + (RAYS // 2 - np.arange(RAYS)) % RAYS]
-    return counted(np.concatenate([elect(votes, 1), elect(mirrored, 1)]), views=2)
+    return counted(np.concatenate([merge_votes(votes, 1), merge_votes(mirrored, 1)]), views=2)
 
 
 def detect_in_frame(model: Model, image: Image, background: Image, changed: Mask) -> Bubbles:
@@ -81,8 +81,8 @@ def detect_in_cells(model: Model, image: Image, background: Image, asked: Mask) 
 
 def counted(votes: Bubbles, views: int = 1) -> Bubbles:
     """Return the bubbles that votes stand for, the surest first."""
-    bubbles = elect(votes, views)
-    doubt_nested(bubbles)
+    bubbles = merge_votes(votes, views)
+    lower_nested_scores(bubbles)
     return surest_first(bubbles)
 
 
@@ -236,7 +236,7 @@ def overlap(one: Bubble, other: Bubble) -> float:
 
 
 @kernel
-def elect(votes: Bubbles, views: int) -> Bubbles:
+def merge_votes(votes: Bubbles, views: int) -> Bubbles:
     """Let the surest vote take those that are like it, and average those that agree.
 
     The confidence is the mean of the best vote and, from two ``views``, the next.
@@ -275,7 +275,7 @@ def elect(votes: Bubbles, views: int) -> Bubbles:
 
 
 @kernel
-def doubt_nested(bubbles: Bubbles) -> None:
+def lower_nested_scores(bubbles: Bubbles) -> None:
     """Lower, in place, the confidence of what lies within a bubble, as far as that is sure."""
     for i in np.argsort(-bubbles[:, DIAMETER]):
         large = bubbles[i]
