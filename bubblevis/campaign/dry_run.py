@@ -33,13 +33,11 @@ def check_runs(plan: Plan) -> Iterator[CheckedRun]:
                 yield CheckedRun(run, finished=True)
             else:
                 try:
-                    warnings = [
-                        each for each in _input_warnings(run.task) if each not in plan.warnings
-                    ]
+                    own = [text for text in _input_warnings(run.task) if text not in plan.warnings]
                 except Exception as error:
                     yield CheckedRun(run, problem=reason(error))
                 else:
-                    yield CheckedRun(run, warnings=tuple(warnings))
+                    yield CheckedRun(run, warnings=tuple(own))
 
 
 def _input_warnings(task: Task) -> list[str]:

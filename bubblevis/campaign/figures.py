@@ -55,9 +55,8 @@ def campaign_shelf(
 
     def of_each(name: str) -> Table:
         found, runs = pooled(plan, summaries, name)
-        given = (
-            points.conditions.combine_first(points.settings).reindex(runs).set_index(found.index)
-        )
+        given = points.conditions.combine_first(points.settings)
+        given = given.reindex(runs).set_index(found.index)
         given["recording"] = pd.Categorical([plan.runs[run].name for run in runs])
         if name == "thermal":
             series = [*recordings.series, "recording"]
@@ -78,22 +77,19 @@ def campaign_shelf(
 
 def _presets(points: Points) -> Iterator[tuple[str, Request]]:
     values = points.values
-    columns = {"htc": HTC} | (_MAIN_CLASS if (values["size_class_count"] > 1).any() else {})
-    columns |= _BUBBLES | (
-        {"diameter": "diameter_px"} if values["diameter_mm"].isna().all() else {}
-    )
+    columns = {"htc": HTC, **(_MAIN_CLASS if (values["size_class_count"] > 1).any() else {})}
+    columns |= _BUBBLES
+    if values["diameter_mm"].isna().all():
+        columns["diameter"] = "diameter_px"
     for stem in ("surface_burst", "collapse"):
         if values[f"{stem}_diameter_mm"].count() > 1:
             name = stem.replace("_", "-")
-            columns |= {
-                f"{name}-diameter": f"{stem}_diameter_mm",
-                f"{name}-rate": f"{stem}_rate_hz",
-            }
+            columns[f"{name}-diameter"] = f"{stem}_diameter_mm"
+            columns[f"{name}-rate"] = f"{stem}_rate_hz"
     yield "boiling-curve", replace(CURVE, title="Boiling curves")
     axes = {"-against-heat-flux": FLUX, "-against-pressure": PRESSURE}
-    for end, x in (
-        {end: x for end, x in axes.items() if varies(values[x])} or {"": "category"}
-    ).items():
+    axes = {end: x for end, x in axes.items() if varies(values[x])} or {"": "category"}
+    for end, x in axes.items():
         for name, y in columns.items():
             surfaces = points.family if y == "departure_rate_hz" and end else None
             models = ("best",) * ((x, y) == (FLUX, HTC))

@@ -11,13 +11,7 @@ from ..errors import BubblevisError
 from .points import FLUX, OF_MAIN_CLASS, PRESSURE, Points, varies
 
 _HEAT = [FLUX, PRESSURE, "superheat_k", "htc_w_m2k"]
-_BUBBLES = [
-    "diameter_mm",
-    "departure_frequency_hz",
-    "site_density_per_cm2",
-    "growth_s",
-    "waiting_s",
-]
+_BUBBLES = [*OF_MAIN_CLASS, "site_density_per_cm2"]
 _H = "h[W/m2K]"
 _POWER_LAWS = {
     "diameter": ("diameter_mm", "D[mm]"),

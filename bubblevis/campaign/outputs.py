@@ -95,11 +95,8 @@ def read_runs(plan: Plan, errors: Sequence[str]) -> tuple[pd.DataFrame, list[Sum
 def _saved_run(plan: Plan, run: Run, error: str) -> dict[str, Any]:
     """What the review needs of a run, to open it and to gather the campaign again."""
     fields = ("name", "folder", "conditions", "inputs", "changes")
-    known = {name: getattr(run, name) for name in fields}
-    return known | {
-        "error": error,
-        "seal": results_hash(plan.out / run.folder) if run.folder else "",
-    }
+    seal = results_hash(plan.out / run.folder) if run.folder else ""
+    return {name: getattr(run, name) for name in fields} | {"error": error, "seal": seal}
 
 
 def _is_current(folder: Path, key: str) -> bool:
@@ -135,12 +132,7 @@ def _write(
     warnings = [*plan.warnings, *points.warnings, *undrawn]
     write_figures(plan.out, own + drawn, key=key)
     facts = {"kind": KIND, "title": plan.title, "recordings": len(table), "failed": failed}
-    facts |= {
-        "withheld": int(withheld_rows(table).sum()),
-        "warnings": warnings,
-        "key": key,
-        "plan": saved,
-    }
+    facts |= {"withheld": int(withheld_rows(table).sum()), "warnings": warnings}
     with replacing(plan.out) as new:
         tables = {TABLE: table, "ranking.csv": laws.whole_ranking, "fits.csv": laws.fits}
         for name, make in ((SITES, match_sites), (PARTITION, partition_table)):
@@ -152,15 +144,13 @@ def _write(
             "Summary": main_columns(table, plan.conditions),
             "Recordings": table,
             "Needing a look": to_review,
+            "Ranking": laws.whole_ranking,
+            "Fits": laws.fits,
         }
-        write_workbook(
-            new / _WORKBOOK,
-            sheets | {"Ranking": laws.whole_ranking, "Fits": laws.fits},
-            departures,
-            plan.conditions,
-        )
+        write_workbook(new / _WORKBOOK, sheets, departures, plan.conditions)
         page = render_campaign(
             plan.title, table, points, drawn, laws, to_review, warnings, summaries, own
         )
         (new / REPORT).write_bytes(page.encode())
-        write_summary(new, facts | {"versions": {"bubblevis": __version__}})
+        made = {"key": key, "plan": saved, "versions": {"bubblevis": __version__}}
+        write_summary(new, facts | made)

@@ -10,17 +10,17 @@ import pandas as pd
 from markupsafe import Markup
 from PIL import Image
 
-from ..report.page import Section, Table, render_page, section
+from ..report.page import Columns, Section, Table, render_page, section
 from ..report.pictures import data_address
+from ..report.sections.log_models import ranking_columns
 from ..report.svg import join, tag
 from ..results.figures import Drawn
 from ..results.folder import OWN_SETTINGS
 from ..wording.columns import heading
 from ..wording.findings import Summary
 from ..wording.methods import of_campaign
-from ..wording.numbers import MISSING, counted, measured, number, percent
+from ..wording.numbers import counted, measured, number, percent
 from .attention import kind_of, repeated_warnings
-from .conditions import spelt
 from .laws import RankingAndFits
 from .points import FLUX, PRESSURE, Points
 from .table import withheld_rows
@@ -29,6 +29,8 @@ from .table import withheld_rows
 _MOST_TO_REVIEW, _BEST_MODELS = 8, 5
 #: More recordings or warnings than these that are alike are given as one.
 _MOST_NAMED = 3
+#: The columns that are set left.
+_WORDS = "Recording", "Recordings", "Why", "Warning", "Settings", "Quantity", "Model", "Author"
 _HEADLINE = {
     "q (kW/m²)": (FLUX, 1e-3),
     "ΔT (K)": ("superheat_k", 1.0),
@@ -81,6 +83,10 @@ def render_campaign(
     return render_page(title, sections, kind="campaign", facts=facts, warnings=warnings)
 
 
+def _listing(key: str, title: str, note: Markup, columns: Columns, *more: str) -> Section:
+    return Section(key, title, note + Table(columns, _WORDS).__html__() + join(more))
+
+
 def _note(*parts: str) -> Markup:
     return tag("p", *parts, class_="note")
 
@@ -99,10 +105,9 @@ def _to_review(to_review: pd.DataFrame) -> Section | None:
         return None
     alike = list(to_review.groupby("reasons", sort=False))
     shown = {str(reasons): _named(rows) for reasons, rows in alike[:_MOST_TO_REVIEW]}
-    table = Table({"Recordings": [*shown.values()], "Why": [*shown]}, ["Recordings", "Why"])
     more = f" The workbook lists all {len(to_review)}." if len(alike) > len(shown) else ""
     note = _note(f"The most urgent come first.{more} To correct one, run bubblevis review.")
-    return Section("looks", "Needing a look", join([note, table.__html__()]))
+    return _listing("looks", "Needing a look", note, {"Recordings": shown.values(), "Why": shown})
 
 
 def _named(rows: pd.DataFrame) -> str:
@@ -118,15 +123,10 @@ def _grouped(warnings: Sequence[str]) -> list[str]:
     kinds: dict[str, list[str]] = {}
     for text in dict.fromkeys(warnings):
         kinds.setdefault(kind_of(text), []).append(text)
-    return [
-        text
-        for first, *rest in kinds.values()
-        for text in (
-            [first, *rest]
-            if len(rest) < _MOST_NAMED - 1
-            else [f"{first} summary.json has {len(rest)} more warnings like this."]
-        )
-    ]
+    for texts in kinds.values():
+        if len(texts) >= _MOST_NAMED:
+            texts[:] = [f"{texts[0]} summary.json has {len(texts) - 1} more warnings like this."]
+    return [text for texts in kinds.values() for text in texts]
 
 
 def _repeated(table: pd.DataFrame, summaries: Sequence[Summary]) -> Section | None:
@@ -137,7 +137,7 @@ def _repeated(table: pd.DataFrame, summaries: Sequence[Summary]) -> Section | No
         "Warning": [texts[0] for texts, _ in found],
     }
     note = _note("Each is given once, with the numbers and names of the first recording.")
-    return Section("repeated", "Repeated warnings", note + Table(columns, [*columns]).__html__())
+    return _listing("repeated", "Repeated warnings", note, columns)
 
 
 def _own_settings(table: pd.DataFrame) -> Section | None:
@@ -149,9 +149,7 @@ def _own_settings(table: pd.DataFrame) -> Section | None:
         "These settings were made in the review, and are used instead of the campaign's. "
         f"They are saved in each recording's {OWN_SETTINGS}."
     )
-    return Section(
-        "own", "Settings of single recordings", join([note, Table(columns, [*columns]).__html__()])
-    )
+    return _listing("own", "Settings of single recordings", note, columns)
 
 
 def _figures(key: str, title: str, drawn: Sequence[Drawn]) -> Section | None:
@@ -182,16 +180,7 @@ def _ranking(laws: RankingAndFits) -> Section | None:
         return None
     best = ranking.groupby("quantity", sort=False).head(_BEST_MODELS)
     quantities = best["quantity"].mask(best["quantity"].duplicated(), "")
-    columns: dict[str, Sequence[str]] = {
-        "Quantity": [name.replace("_", " ").capitalize() for name in quantities],
-        "Model": list(best["author"]),
-        "Mean absolute deviation": [*map(percent, best["mean_absolute_deviation"])],
-        "Mean signed deviation": [
-            percent(each, signed=True) for each in best["mean_signed_deviation"]
-        ],
-        "Points": list(best["points"].astype(str)),
-        "In its range": list(best["points_in_range"].astype(str)),
-    }
+    titles = [name.replace("_", " ").capitalize() for name in quantities]
     note = _note(
         "A deviation is (predicted − measured)/measured. "
         "What is not given of the surface has its default. "
@@ -199,11 +188,11 @@ def _ranking(laws: RankingAndFits) -> Section | None:
         _file("ranking.csv"),
         ".",
     )
-    body = note + Table(columns, ["Quantity", "Model"]).__html__()
-    if needs := [tag("li", f"{k} needs {', '.join(v)}.") for k, v in laws.missing.items()]:
-        cure = "Not ranked. Give these keys under [surface] in the rig file, or in the run sheet:"
-        body += _note(cure) + tag("ul", *needs, class_="note")
-    return Section("ranking", "Correlations", body)
+    needs = [tag("li", f"{k} needs {', '.join(v)}.") for k, v in laws.missing.items()]
+    cure = "Not ranked. Give these keys under [surface] in the rig file, or in the run sheet:"
+    more = [_note(cure), tag("ul", *needs, class_="note")] if needs else []
+    columns = {"Quantity": titles, **ranking_columns(best)}
+    return _listing("ranking", "Correlations", note, columns, *more)
 
 
 def _fits(laws: RankingAndFits) -> Section:
@@ -211,11 +200,11 @@ def _fits(laws: RankingAndFits) -> Section:
     parts = [_note(method, _file("fits.csv"), ".")]
     for equation, rows in laws.fits.groupby("equation", sort=False):
         groups = rows.drop_duplicates("group")
-        columns: dict[str, Sequence[str]] = {"Group": list(groups["group"])}
+        columns: Columns = {"Group": groups["group"]}
         for constant, each in rows.groupby("constant", sort=False):
             ends = each[["value", "low", "high"]].to_numpy()
             columns[str(constant)] = ["{} ({} to {})".format(*map(number, row)) for row in ends]
-        columns["Points"] = list(groups["points"].astype(str))
+        columns["Points"] = groups["points"]
         columns["Mean deviation"] = [*map(percent, groups["mean_absolute_deviation"])]
         notes = " ".join(dict.fromkeys(groups["notes"]))
         parts.append(tag("p", tag("b", str(equation)), " ", tag("span", notes, class_="note")))
@@ -229,23 +218,22 @@ def _fits(laws: RankingAndFits) -> Section:
 
 def _recordings(table: pd.DataFrame, points: Points) -> Section:
     values = points.values.reindex(table.index)
-    conditions = [name for name in points.settings.columns if name in table.loc[:, :"departures"]]
-    columns: dict[str, Sequence[str]] = {"Recording": _links(table)}
-    for name in conditions:
-        columns[heading(name)] = [MISSING if pd.isna(v) else spelt(v) for v in table[name]]
+    columns: Columns = {"Recording": _links(table)}
+    given = table.loc[:, :"departures"]
+    columns |= {heading(name): given[name] for name in points.settings.columns if name in given}
     regimes = table["measured_regime" if "measured_regime" in table else "regime"]
     verdicts = table["measured_verdict" if "measured_verdict" in table else "verdict"]
     without = table["status"].replace("ok", "log alone").mask(verdicts.notna(), "by hand")
     without = without.mask(withheld_rows(table), verdicts.map("withheld: {}".format))
     columns["Regime"] = list(regimes.astype(object).fillna(without))
-    columns["Departures"] = [MISSING if pd.isna(v) else spelt(v) for v in table["departures"]]
+    columns["Departures"] = table["departures"]
     if (popped := table.get("surface_bursts", table["departures"][:0])).any():
-        columns["Surface bursts"] = [MISSING if pd.isna(v) else spelt(v) for v in popped]
+        columns["Surface bursts"] = popped
     values["main_diameter_mm"] = values["main_diameter_mm"].where(values["size_class_count"] > 1)
     for title, (name, factor) in _HEADLINE.items():
         pairs = zip(values[name], values[f"{name}_u"], strict=True)
         if name == "active_sites":
-            columns[title] = [MISSING if pd.isna(v) else spelt(v) for v in values[name]]
+            columns[title] = values[name]
         elif values[name].notna().any():
             caveats = points.caveats.get(name, {})
             columns[title] = [
@@ -253,5 +241,5 @@ def _recordings(table: pd.DataFrame, points: Points) -> Section:
                 for row, (value, u) in zip(values.index, pairs, strict=True)
             ]
     files = Markup(", ").join(map(_file, ("campaign.csv", "departures.csv", "campaign.xlsx")))
-    body = _note("All the values of each recording are in ", files, ".")
-    return Section("recordings", "Recordings", body + Table(columns, ["Recording"]).__html__())
+    note = _note("All the values of each recording are in ", files, ".")
+    return _listing("recordings", "Recordings", note, columns)

@@ -27,8 +27,6 @@ from .runs import Plan, Run
 from .task import Task, reason
 from .validation import condition_warnings, unify_spellings
 
-#: The most characters that a recording's name gives its folder. Windows allows a path 260 in all.
-_LONGEST_FOLDER = 48
 #: These columns of campaign.csv are never a condition's.
 _RESERVED = ("status", "error", "departures", "results", "warnings")
 _CAMERA = ("fps", "px_per_mm", "view")
@@ -95,12 +93,9 @@ class _Planner:
     ) -> None:
         self.listing, self.out, self.earlier = listing, out, earlier
         self.folders, self.rigs = folders, Rigs()
+        self.tops = [folders.absolute(top) for top in listing.searched]
         self.flags = {key: options[key] for key in _CAMERA if key in options}
-        self.paths = {
-            role: self.folders.absolute(options[role])
-            for role in (*INPUTS, "model")
-            if role in options
-        }
+        self.paths = {k: folders.absolute(options[k]) for k in (*INPUTS, "model") if k in options}
         if self.flags:  # a faulty option is refused once, not by every run
             from ..analysis.inputs import with_camera
 
@@ -142,17 +137,13 @@ class _Planner:
         """The logs in folders with no recording and no run's log, if a rig can reduce them."""
         used = [path for run in runs for path in run.inputs.values()]
         taken, found = {*used, *(path.parent for path in used)}, []
-        for top in map(self.folders.absolute, self.listing.searched):
+        for top in self.tops:
             for name, folders, files in os.walk(top):
                 folder = Path(name)
                 folders[:] = [] if SUMMARY in files else sorted(f for f in folders if f[0] != ".")
                 tables = any(file.lower().endswith(LOGS) for file in files)
-                if (
-                    tables
-                    and SUMMARY not in files
-                    and not {folder, *folder.parents} & {*used}
-                    and folder not in taken
-                ):
+                claimed = folder in taken or {folder, *folder.parents} & {*used}
+                if tables and SUMMARY not in files and not claimed:
                     logs = filter(self._wanted, self.folders.logs_in(folder))
                     found += [Entry("", log, "", {}, {}, is_log=True) for log in logs]
         pairs = ((entry, self._run(entry)) for entry in found)
@@ -180,11 +171,8 @@ class _Planner:
     def _run(self, entry: Entry) -> Run:
         path = self._path(entry)
         name = entry.name or _name(path, self.listing.folder)
-        run = Run(
-            name,
-            self.earlier.get(name) or folder_of(name),
-            inputs={"log" if entry.is_log else "recording": path},
-        )
+        inputs = {"log" if entry.is_log else "recording": path}
+        run = Run(name, self.earlier.get(name) or folder_of(name), inputs=inputs)
         try:
             self._settle(run, entry, path)
         except (BubblevisError, OSError) as error:
@@ -193,9 +181,7 @@ class _Planner:
 
     def _settle(self, run: Run, entry: Entry, path: Path) -> None:
         listing = self.listing
-        tops = [
-            top for top in map(self.folders.absolute, listing.searched) if path.is_relative_to(top)
-        ]
+        tops = [top for top in self.tops if path.is_relative_to(top)]
         names = [_name(path, top) for top in (*tops, listing.folder)]
         matched = listing.pattern.match(*names) if listing.pattern else {}
         written = {**listing.conditions, **(matched or {}), **entry.conditions}
@@ -206,11 +192,8 @@ class _Planner:
                 f"{run.name} does not fit the pattern {listing.pattern.text}, so its conditions "
                 "are unknown: rename it, give it a [[run]], or add it to exclude."
             )
-        files = (
-            self.folders.logs_in(path)
-            if entry.is_log and path.is_dir()
-            else self.folders.members(path)
-        )
+        of_logs = entry.is_log and path.is_dir()
+        files = self.folders.logs_in(path) if of_logs else self.folders.members(path)
         if (key := (next(iter(files), path), entry.name)) in self.taken:
             raise BubblevisError(
                 f"{entry.place} repeats {self.taken[key]}: remove it, or give each a run_name."
@@ -253,9 +236,7 @@ class _Planner:
                 f"{path} is a log alone, so it needs a rig file with a [heater] method."
             )
         seen, run.size_bytes = sizes_and_dates(files, whole=True)
-        run.stamp = hashlib.sha256(
-            json_bytes([all_code(), seen, rig.model_dump(mode="json")])
-        ).hexdigest()
+        run.stamp = _stamp(rig, seen)
         options = {"rig": rig if run.changes else run.inputs["rig"]}
         run.task = Task(path, self.out / run.folder, options, is_log=True)
 
@@ -293,9 +274,13 @@ class _Planner:
             if role not in ("recording", "rig")
         ]
         seen, run.size_bytes = sizes_and_dates(files)
-        causes = [all_code(), seen, others]
-        run.stamp = hashlib.sha256(json_bytes([*causes, rig.model_dump(mode="json")])).hexdigest()
+        run.stamp = _stamp(rig, seen, others)
         run.task = Task(path, self.out / run.folder, options)
+
+
+def _stamp(rig: Rig, *files: object) -> str:
+    causes = [all_code(), *files, rig.model_dump(mode="json")]
+    return hashlib.sha256(json_bytes(causes)).hexdigest()
 
 
 def _name(path: Path, folder: Path) -> str:

@@ -48,11 +48,8 @@ def saved_plan(out: Path) -> Plan:
         for each in saved["runs"]:
             if Path(each["folder"]).parent != Path(RECORDINGS) and each["folder"]:
                 raise ValueError(f"{each['folder']} is not among its recordings")
-            mended = (
-                each["error"]
-                and each["folder"]
-                and results_hash(out / each["folder"]) not in ("", each["seal"])
-            )
+            failed = each["error"] and each["folder"]
+            mended = failed and results_hash(out / each["folder"]) not in ("", each["seal"])
             inputs = {role: Path(path) for role, path in each["inputs"].items()}
             known = each["name"], each["folder"], each["conditions"], inputs, each["changes"]
             runs.append(Run(*known, problem="" if mended else each["error"]))
@@ -78,7 +75,7 @@ def list_recordings(plan: Plan) -> list[Listed]:
     from .attention import rank_for_review
     from .points import gather_points
 
-    table, summaries = read_runs(plan, _errors(plan))
+    table, summaries = read_runs(plan, [_error_of(plan, run) for run in plan.runs])
     reasons = rank_for_review(gather_points(plan, summaries), table, summaries)["reasons"]
     listed = []
     for row in dict.fromkeys([*reasons.index, *table.index]):
@@ -97,23 +94,20 @@ def refresh_campaign(out: Path) -> None:
 
     with open_cache(out):
         plan = saved_plan(out)
-        for run, error in zip(plan.runs, _errors(plan), strict=True):
-            if not error:
+        for run in plan.runs:
+            if not _error_of(plan, run):
                 corrections = corrections_in(folder := out / run.folder)
                 key = corrections.key if corrections else None
                 if key != read_summary(folder).get("corrections_key"):
                     refresh(folder)
-        write_outputs(plan, _errors(plan), lambda: None)
+        write_outputs(plan, [_error_of(plan, run) for run in plan.runs], lambda: None)
 
 
-def _errors(plan: Plan) -> list[str]:
-    errors = []
-    for run in plan.runs:
-        error = run.problem or "Its results are missing: run bubblevis batch again."
-        with suppress(BubblevisError):
-            error = error if run.problem or not read_summary(plan.out / run.folder) else ""
-        errors.append(error)
-    return errors
+def _error_of(plan: Plan, run: Run) -> str:
+    with suppress(BubblevisError):
+        if not run.problem and read_summary(plan.out / run.folder):
+            return ""
+    return run.problem or "Its results are missing: run bubblevis batch again."
 
 
 def _from_table(path: Path) -> dict[str, Any]:

@@ -57,14 +57,10 @@ class Rigs:
             return Rig.model_validate(data, context={"folder": file.path.parent})
         except ValidationError as error:
             given = replace(file, path=Path("Its conditions"), lines=[])
-            faults = (
-                explain(
-                    given if ".".join(map(str, fault["loc"][:2])) in dict(changes) else file,
-                    fault,
-                    SECTIONS,
-                )
-                for fault in error.errors()
-            )
+            faults = []
+            for fault in error.errors():
+                key = ".".join(map(str, fault["loc"][:2]))
+                faults.append(explain(given if key in dict(changes) else file, fault, SECTIONS))
             raise BubblevisError("\n".join(dict.fromkeys(faults))) from None
 
 

@@ -18,8 +18,7 @@ from ..wording.columns import label, labels
 from ..wording.findings import Summary
 from ..wording.numbers import number
 from .conditions import Value
-from .points import FLUX as _FLUX
-from .points import Points, steps_the_heat
+from .points import FLUX, Points, steps_the_heat
 from .rigs import is_analysis_setting
 from .runs import Plan
 
@@ -32,7 +31,7 @@ _SAME_FLUX = 1.1
 _OF_BUBBLES = "diameter_mm", "departure_frequency_hz"
 _MAP = Request("x_px", ("y_px",), "sites", "active", panel="setup", style="map")
 _SITE_COLUMNS = ["site", "x_px", "y_px", "quiet_at_k", "active_from_k", "setup"]
-_PART_COLUMNS = ["recording", "superheat_k", "bubbles_view", _FLUX, f"{_FLUX}_u", *KEYS]
+_PART_COLUMNS = ["recording", "superheat_k", "bubbles_view", FLUX, f"{FLUX}_u", *KEYS]
 
 
 def _views(summaries: Sequence[Summary], *names: str) -> list[int]:
@@ -57,7 +56,7 @@ def match_sites(plan: Plan, summaries: Sequence[Summary], points: Points) -> pd.
     for row in _views(summaries, "top", "bottom"):
         settings, picture = summaries[row]["settings"], summaries[row]["recording"]
         fixed = _experiment(plan, row).items()
-        stepped = points.steps[_FLUX]
+        stepped = points.steps[FLUX]
         names = [label(k, v) for k, v in fixed if not (steps_the_heat(k) or k in stepped)]
         name = ", ".join([f"{settings['view']} view", *names])
         key = name, picture["width"], picture["height"], settings["px_per_mm"]
@@ -95,7 +94,7 @@ def partition_table(plan: Plan, summaries: Sequence[Summary], points: Points) ->
     for row in (row for row in _views(summaries, "top", "bottom") if row in points.states):
         own, source = values.loc[row, names].to_dict(), row
         for side in (each for each in sides if _experiment(plan, each) == _experiment(plan, row)):
-            fluxes = values[_FLUX][[row, side]]
+            fluxes = values[FLUX][[row, side]]
             stated = bool(_experiment(plan, row)) and fluxes.isna().any()
             alike = stated or fluxes.max(skipna=False) < _SAME_FLUX * fluxes.min()
             bubbles = values.loc[side, [name for name in names if name.startswith(_OF_BUBBLES)]]
@@ -103,7 +102,7 @@ def partition_table(plan: Plan, summaries: Sequence[Summary], points: Points) ->
                 own, source = own | bubbles.to_dict(), side
         colder = {"subcooling_k": summaries[row].get("subcooling_k")}
         if parts := partition(points.states[row], {str(k): v for k, v in own.items()} | colder):
-            measured = values.loc[row, ["recording", _FLUX, f"{_FLUX}_u"]].to_dict()
+            measured = values.loc[row, ["recording", FLUX, f"{FLUX}_u"]].to_dict()
             origin = {"bubbles_from": plan.runs[source].name}
             origin["bubbles_view"] = summaries[source]["settings"]["view"]
             rows[row] = measured | own | origin | parts
@@ -130,9 +129,9 @@ def with_surfaces(shelf: Shelf, plan: Plan, summaries: Sequence[Summary], points
             table[["recording", "superheat_k", "bubbles_view"]].assign(
                 heat_flux_w_m2=table[key], heat_flux_w_m2_u=table[f"{key}_u"], part=name
             )
-            for key, name in (names | {KEYS[-2]: TOTAL, _FLUX: "Measured"}).items()
+            for key, name in (names | {KEYS[-2]: TOTAL, FLUX: "Measured"}).items()
         ]
-        fixed = [name for name in points.settings.columns if name not in points.steps[_FLUX]]
+        fixed = [name for name in points.settings.columns if name not in points.steps[FLUX]]
         rows = pd.concat(each).join(labels(points.settings, fixed).rename("setup"))
         return Table(rows.reset_index(drop=True).astype({"part": "category"}), ["recording"])
 
@@ -140,14 +139,11 @@ def with_surfaces(shelf: Shelf, plan: Plan, summaries: Sequence[Summary], points
     if (parts().rows["bubbles_view"] == "bottom").any():
         caption += " Where no side view gives the diameter, it is a footprint's, and too small."
     density = Request("superheat_k", ("site_density_per_cm2",), "recordings", y_scale="log")
-    stacked = Request("superheat_k", (_FLUX,), "partition", "part", panel="setup", style="stacked")
+    stacked = Request("superheat_k", (FLUX,), "partition", "part", panel="setup", style="stacked")
     presets = {
         "site-density": replace(density, where=("view=top,bottom",), model=("best",)),
         "site-map": replace(_MAP, title="Where sites become active"),
         "partition": replace(stacked, title="Heat-flux partition", caption=caption),
     }
-    return Shelf(
-        {**shelf.tables, "sites": sites, "partition": parts},
-        {**shelf.presets, **presets},
-        shelf.extras,
-    )
+    tables = dict(shelf.tables, sites=sites, partition=parts)
+    return Shelf(tables, {**shelf.presets, **presets}, shelf.extras)

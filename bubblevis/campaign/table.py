@@ -14,17 +14,12 @@ from ..wording.findings import Summary
 from .conditions import spelt
 from .runs import Plan
 
-_FIRST = (
-    *("departures", "verdict", "regime", "active_sites"),
-    *(
-        name + end
-        for name in (
-            *("heat_flux_w_m2", "superheat_k", "htc_w_m2k", "pressure_kpa"),
-            *("diameter_mm", "frequency_hz", "cycle_period_s", "departure_frequency_hz"),
-        )
-        for end in ("", "_u")
-    ),
+_MEANS = (
+    *("heat_flux_w_m2", "superheat_k", "htc_w_m2k", "pressure_kpa"),
+    *("diameter_mm", "frequency_hz", "cycle_period_s", "departure_frequency_hz"),
 )
+_FIRST = ["departures", "verdict", "regime", "active_sites"]
+_FIRST += [name + end for name in _MEANS for end in ("", "_u")]
 #: These keys of a summary hold no single value, or none that differs between runs.
 _NOT_COLUMNS = (
     *("format", "format_version", "kind", "fluid_state", "corrections", "log"),
@@ -80,7 +75,7 @@ def pooled(plan: Plan, summaries: Sequence[Summary], name: str) -> tuple[pd.Data
             tables[place] = load_table(plan.out / run.folder, name)
         elif summary and name == "thermal":
             tables[place] = pd.read_csv(plan.out / run.folder / "thermal.csv")
-    columns = DEPARTURE_COLUMNS if name == "departures" else ("time_s", *_FIRST[4::2])
+    columns = DEPARTURE_COLUMNS if name == "departures" else ("time_s", *_MEANS)
     filled = [table for table in tables.values() if len(table)] or [
         pd.DataFrame(columns=[*columns])
     ]

@@ -46,11 +46,7 @@ def condition_warnings(runs: Sequence[Run]) -> Iterator[str]:
         key = key_of(name)
         if not key and not measure_of(name):
             near = difflib.get_close_matches(name, [*_MEANINGFUL, *_KEYS], 1, _ALIKE)
-            guessed = [
-                meant
-                for guess, meant in _GUESSES.items()
-                if re.search(f"(^|_)({guess})(_|$)", name)
-            ]
+            guessed = [v for k, v in _GUESSES.items() if re.search(f"(^|_)({k})(_|$)", name)]
             if meant := next(iter(guessed + near), ""):
                 yield f"{name} is used only as a label, and sets nothing: did you mean {meant}?"
         elif any(key in run.changes for run in runs):

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..observation import Observation
 from ..report.outlines import Outlines
 from ..report.pictures import Box
 
@@ -27,10 +26,6 @@ _LONGEST_HIDDEN = 300
 
 class Overlay(Outlines):
     """An observation's outlines, looked up a frame at a time."""
-
-    def __init__(self, observation: Observation) -> None:
-        super().__init__(observation)
-        self.track = observation.outlines["track"].to_numpy()
 
     def state(self, row: int) -> str:
         """Return the key of an outline's colour."""

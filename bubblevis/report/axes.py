@@ -77,38 +77,36 @@ class Axis:
 
     def ticks(self, most: int) -> list[tuple[float, str]]:
         """Return round values, about so many at most, each with its text."""
-        low, high = sorted((self.low, self.high))
-        most = max(most, 3)
-        if self.log and len(ticks := _log_ticks(low, high, most)) >= 2:
-            return ticks
-        step = nice_step((high - low) / most)
-        step = max(step, 1) if self.whole else step
-        steps = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
-        if len(steps) < 2 and not self.whole:  # one tick gives no scale
-            return self.ticks(most + 1)
-        values = [index * step for index in steps]
+        from matplotlib.ticker import LogLocator, MaxNLocator
+
+        (low, high), most = sorted((self.low, self.high)), max(most, 3)
+        if self.log:
+            per_decade = (most + 1) / math.log10(high / low)
+            leads = (1, 2, 5) if per_decade >= 3 else (1, 3) if per_decade >= 2 else (1,)
+            values = self._within(LogLocator(subs=leads, numticks=most + 1).tick_values(low, high))
+            if len(values) > 1:
+                plain = values[0] > 9e-4 and values[-1] < 9e4
+                return [(v, f"{v:g}" if plain else _scientific(v)) for v in values]
+        steps, fewest = (1, 2, 5, 10), 1 if self.whole else 2
+        locator = MaxNLocator(most, steps=steps, integer=self.whole, min_n_ticks=fewest)
+        values = self._within(spaced := locator.tick_values(low, high))
         if self.names:
             return [(value, self.names[int(value)]) for value in values]
         size = math.floor(math.log10(max(abs(low), abs(high))))
         power = 0 if -5 < size < 6 else size
-        decimals = max(power - math.floor(math.log10(step) + 1e-9), 0)
+        decimals = max(power - math.floor(math.log10(spaced[1] - spaced[0]) + 0.01), 0)
         end = f"×{_power(power)}" if power else ""
         return [(v, fixed(v / 10**power, decimals) + end if v or not end else "0") for v in values]
+
+    def _within(self, values: ArrayLike) -> list[float]:
+        """matplotlib's ticks reach beyond the ends."""
+        return list(floats(values)[np.abs(self.share(values) - 0.5) < 0.5 + 1e-9].tolist())
 
 
 def _power(exponent: int) -> str:
     return "10" + str(exponent).translate(_RAISED)
 
 
-def _log_ticks(low: float, high: float, most: int) -> list[tuple[float, str]]:
-    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
-    found: list[tuple[int, int]] = []
-    for leads in ((1, 2, 5), (1, 3), (1,)):
-        found = [(m, p) for p in powers for m in leads if low <= m * 10.0**p <= high]
-        if len(found) <= most + 1:
-            break
-    plain = all(-4 < p < 5 for _, p in found)
-    return [
-        (m * 10.0**p, fixed(m * 10.0**p, -p) if plain else f"{m}×" * (m > 1) + _power(p))
-        for m, p in found[:: len(found) // (most + 2) + 1]
-    ]
+def _scientific(value: float) -> str:
+    lead, exponent = map(int, f"{value:.0e}".split("e"))
+    return f"{lead}×" * (lead > 1) + _power(exponent)

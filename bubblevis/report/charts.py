@@ -233,14 +233,6 @@ class Chart:
         return join(parts)
 
 
-def histogram(x: Axis, edges: Floats, values: Floats, counted: str, width: int = HALF) -> Chart:
-    """Return a bar for the values between each two edges. ``counted`` says what they are."""
-    counts = np.histogram(values, edges)[0]
-    chart = Chart(x, Axis.around(counted, counts, zero=True, whole=True), width=width, height=150)
-    chart.bars(edges, counts)
-    return chart
-
-
 def stack(charts: Sequence[Chart]) -> Markup:
     """Draw charts of one width and x axis above each other, each under its new legend keys."""
     width, parts, top = charts[0].width, [], _TOP

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from ..correlations import Comparison
 from ..correlations.curve import Assessment
+from ..fluids import FluidState
 from ..plotting.choosing import saved_names
+from ..thermal import Reduction
 from ..wording.methods import of_log
 from ..wording.numbers import counted, number
 from .page import render_page, section
@@ -20,11 +23,6 @@ from .sections import (
     predictions,
     record,
 )
-
-if TYPE_CHECKING:
-    from ..correlations import Comparison
-    from ..fluids import FluidState
-    from ..thermal import Reduction
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ class Outlines:
         self.frame, self.bubble = table["frame"].to_numpy(), table["bubble"].to_numpy()
         self.x, self.y = table["x_px"].to_numpy(), table["y_px"].to_numpy()
         self.attached, self.diameter = table["attached"].to_numpy(), table["diameter_px"].to_numpy()
-        self.polygons = observation.polygons
+        self.track, self.polygons = table["track"].to_numpy(), observation.polygons
 
     def rows(self, first: int, last: int, bubble: int | None = None) -> NDArray[np.intp]:
         """Return the rows from the first frame to the last, of all bubbles or of one."""

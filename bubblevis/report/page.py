@@ -9,15 +9,20 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
+import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from .. import __version__
+from ..wording.numbers import MISSING
 from .svg import join, tag
 
 #: A longer table is cut here, and points to its file.
 MOST_ROWS = 200
+#: A table's cells by heading: text, numbers, or NaN for what is missing.
+Columns = dict[str, Iterable[Any]]
 
 
 @dataclass(frozen=True)
@@ -31,20 +36,26 @@ class Section:
 
 @dataclass(frozen=True)
 class Table:
-    """Columns of text by heading. Those named in ``words`` are set left, the rest right."""
+    """Columns by heading. Those named in ``words`` are set left, and empty ones are left out."""
 
-    columns: Mapping[str, Sequence[str]]
+    columns: Mapping[str, Iterable[Any]]
     words: Sequence[str] = ()
 
     def __html__(self) -> Markup:
-        kinds = ["words" if name in self.words else None for name in self.columns]
+        texts = {name: [*map(_text, cells)] for name, cells in self.columns.items()}
+        texts = {name: cells for name, cells in texts.items() if any(cells)}
+        kinds = ["words" if name in self.words else None for name in texts]
 
         def row(cell: str, texts: Iterable[str]) -> Markup:
             return tag("tr", *(tag(cell, t, class_=k) for t, k in zip(texts, kinds, strict=True)))
 
-        body = join(row("td", texts) for texts in zip(*self.columns.values(), strict=True))
-        table = tag("table", tag("thead", row("th", self.columns)), tag("tbody", body))
+        body = join(row("td", cells) for cells in zip(*texts.values(), strict=True))
+        table = tag("table", tag("thead", row("th", texts)), tag("tbody", body))
         return tag("div", table, class_="table")
+
+
+def _text(cell: str | float | None) -> str:
+    return cell if isinstance(cell, str) else MISSING if pd.isna(cell) else f"{cell:.15g}"
 
 
 @cache

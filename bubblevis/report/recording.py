@@ -12,14 +12,11 @@ from .page import Section, render_page, section
 from .pictures import Pictures
 from .sections import (
     distributions,
-    flags,
-    gauges,
     growth,
     headline,
     heat,
     kymographs,
     models,
-    partition,
     record,
     scene,
     site_map,
@@ -31,17 +28,6 @@ from .subject import Subject
 
 if TYPE_CHECKING:
     from ..results import Results
-
-#: The sections on single bubbles. Each takes a ``Subject`` and returns a ``Section`` or None.
-_FIGURES = (strips.build, distributions.build, growth.build)
-_TABLES = (
-    tables.sites,
-    tables.zones,
-    tables.cycles,
-    tables.departures,
-    tables.endings,
-    flags.build,
-)
 
 
 def render_report(results: Results, pictures: Pictures) -> str:
@@ -66,22 +52,17 @@ def render_report(results: Results, pictures: Pictures) -> str:
 
 
 def _sections(subject: Subject) -> Iterator[Section | None]:
-    for build in (
-        headline.build,
-        tables.size_classes,
-        scene.build,
-        site_map.build,
-        timeline.build,
-        kymographs.build,
-        heat.build,
-        heat.cycle,
-        partition.build,
-    ):
-        yield build(subject)
-    yield from (build(subject) for build in _FIGURES if subject.counted)
+    yield from (headline.build(subject), tables.size_classes(subject))
+    yield from (scene.build(subject), site_map.build(subject))
+    yield from (timeline.build(subject), kymographs.build(subject))
+    yield from (heat.build(subject), heat.cycle(subject), heat.partition(subject))
+    if subject.counted:
+        yield from (strips.build(subject), distributions.build(subject), growth.build(subject))
     yield from models.build(subject)
-    yield from (build(subject) for build in _TABLES if subject.counted)
-    yield gauges.build(subject)
+    if subject.counted:
+        yield from (tables.sites(subject), tables.zones(subject), tables.cycles(subject))
+        yield from (tables.departures(subject), tables.endings(subject), tables.flags(subject))
+    yield tables.gauges(subject)
     text, figures = of_recording(subject.summary), saved_names(subject.results)
     yield section("methods", "Methods", text=text, figures=figures)
     yield record.build(subject.summary)

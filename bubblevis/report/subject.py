@@ -39,6 +39,8 @@ class Subject:
         #: False if the footage is beyond measuring, so that single bubbles are not to be shown.
         self.counted: bool = self.summary["departures"] is not None
         self.up: str = results.observation.estimates.get("up", "top")
+        #: Degrees clockwise that bring that edge of the picture to the top.
+        self.turn = {"top": 0, "left": 90, "bottom": 180, "right": 270}[self.up]
         self.outlines = Outlines(results.observation)
         self.departures: dict[str, Any] = {
             str(name): column.to_numpy() for name, column in results.departures.items()
@@ -58,14 +60,9 @@ class Subject:
         for strip in self.pictures.strips:
             x0, y0, x1, y1 = strip.crops[0].box
             for row in np.flatnonzero(departures["bubble"] == strip.bubble).tolist():
-                inside = (
-                    x0 - 1 <= departures["x_px"][row] <= x1
-                    and y0 - 1 <= departures["y_px"][row] <= y1
-                )
-                if (
-                    inside
-                    and strip.crops[0].frame <= departures["frame"][row] <= strip.crops[-1].frame
-                ):
+                x, y, frame = (departures[name][row] for name in ("x_px", "y_px", "frame"))
+                inside = x0 - 1 <= x <= x1 and y0 - 1 <= y <= y1
+                if inside and strip.crops[0].frame <= frame <= strip.crops[-1].frame:
                     found[row] = strip
         return dict(sorted(found.items(), key=lambda pair: (departures["site"][pair[0]], pair[0])))
 

@@ -20,12 +20,13 @@ _FLUX = {
     "wire": "the electric power and the wire's surface",
     "sensor": "the logged heat flux",
 }
-_SYNC = {
+SYNC = {
     "trigger": "by its trigger channel",
     "offset": "by a given offset",
     "clock": "by the two clocks",
     "correlation": "by correlating the wall's temperature with the vapour made",
 }
+_EVENTS = {"onset": "The onset of nucleate boiling (ONB)", "crisis": "The boiling crisis"}
 #: What a diameter and a frequency are, in each view.
 _DEFINED = {
     "top": "The heater faced the camera. A site is a place where at least two bubbles grew, and a "
@@ -66,7 +67,7 @@ def of_recording(summary: Summary) -> str:
         heat = findings.heat_findings(summary)
         parts += _reduction(settings["rig"])
         parts.append(
-            f"The log was synchronised {_SYNC.get(summary['sync_method'], 'by its windows')}."
+            f"The log was synchronised {SYNC.get(summary['sync_method'], 'by its windows')}."
         )
         parts += _values(heat, ("heat_flux", "superheat"), "During the recording, the")
     return " ".join([*parts, _UNCERTAINTY])
@@ -84,10 +85,7 @@ def of_log(summary: Summary, steady: int) -> str:
         f"them, heat flux and temperature drifted by under {100 * within:g} % or by no more than "
         "they fluctuated.",
     ]
-    for key, name in (
-        ("onset", "The onset of nucleate boiling (ONB)"),
-        ("crisis", "The boiling crisis"),
-    ):
+    for key, name in _EVENTS.items():
         if event := summary[key]:
             flux = measured(event["heat_flux_w_m2"], event["heat_flux_w_m2_u"], 1e-3)
             parts.append(f"{name} was at {flux} kW/m², where {event['evidence']}.")
@@ -177,9 +175,6 @@ def _reduction(rig: Mapping[str, Any]) -> Iterator[str]:
     yield f"The heat flux is from {_FLUX[heater['method']]}{aside}."
     if fluid.get("name"):
         head = f" under {fluid['level_mm']:g} mm of liquid" if fluid.get("level_mm") else ""
-        place = (
-            f"at the wall{head}"
-            if fluid.get("saturation_at", "wall") == "wall"
-            else "over the liquid"
-        )
+        at_wall = fluid.get("saturation_at", "wall") == "wall"
+        place = f"at the wall{head}" if at_wall else "over the liquid"
         yield f"The superheat is based on the saturation temperature of {fluid['name']} {place}."

@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 
+from ...correlations import Comparison, Margin
 from ...wording.numbers import known, number
 from ..axes import Axis, floats
 from ..charts import Chart
 from ..page import Section, section
 from ..svg import GREEN, INK, PURPLE, VERMILION
 from .predictions import listing
-
-if TYPE_CHECKING:
-    from ...correlations import Comparison, Margin
 
 _AUTHORS = {"zuber": "Zuber", "sun_lienhard": "Sun and Lienhard, for this wire"}
 #: Subcooling is shown if it raises the critical heat flux by more than this factor.

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...wording.numbers import number
 from ..axes import Axis, Floats, nice_step
-from ..charts import THIRD, Chart, histogram
+from ..charts import HALF, THIRD, Chart
 from ..page import Section, section
 from ..subject import Subject
 
@@ -22,11 +22,11 @@ def build(subject: Subject) -> Section | None:
     departures, unit, frame_ms = subject.departures, subject.unit, 1000 / subject.fps
     size, stay = ("Footprint", "Lifetime") if subject.bottom else ("Departure", "Growth time")
     figures = [
-        _histogram(f"{size} diameter ({unit})", subject.sizes),
-        _histogram(f"{stay} (ms)", 1000 * departures["growth_s"], frame_ms),
-        _histogram("Waiting time (ms)", 1000 * departures["waiting_s"], frame_ms),
-        _histogram("Period at a site (ms)", 1000 * departures["period_s"], frame_ms),
-        _histogram(f"Rise speed ({unit}/s)", departures[f"rise_speed_{unit}_s"]),
+        _spread(f"{size} diameter ({unit})", subject.sizes),
+        _spread(f"{stay} (ms)", 1000 * departures["growth_s"], frame_ms),
+        _spread("Waiting time (ms)", 1000 * departures["waiting_s"], frame_ms),
+        _spread("Period at a site (ms)", 1000 * departures["period_s"], frame_ms),
+        _spread(f"Rise speed ({unit}/s)", departures[f"rise_speed_{unit}_s"]),
         _sites(subject),
     ]
     shown = [figure for figure in figures if figure]
@@ -51,13 +51,22 @@ def bin_edges(values: Floats, quantum: float = 0.0) -> tuple[Floats, bool]:
     return edges, False
 
 
-def _histogram(label: str, values: Floats, quantum: float = 0.0) -> tuple[Chart, str] | None:
+def histogram(
+    label: str, values: Floats, counted: str, edges: Floats, log: bool = False, width: int = HALF
+) -> Chart:
+    """Return a bar for the values between each two edges. ``counted`` says what they are."""
+    counts = np.histogram(values, edges)[0]
+    x = Axis.around(label, edges, log=log, margin=0.05 if len(edges) > 3 else 1.0)
+    chart = Chart(x, Axis.around(counted, counts, zero=True, whole=True), width=width, height=150)
+    chart.bars(edges, counts)
+    return chart
+
+
+def _spread(label: str, values: Floats, quantum: float = 0.0) -> tuple[Chart, str] | None:
     values = values[np.isfinite(values)]
     if len(values) < 2:
         return None
-    edges, log = bin_edges(values, quantum)
-    x = Axis.around(label, edges, log=log, margin=0.05 if len(edges) > 3 else 1.0)
-    chart = histogram(x, edges, values, "Departures", THIRD)
+    chart = histogram(label, values, "Departures", *bin_edges(values, quantum), THIRD)
     low, median, high = np.percentile(values, [10, 50, 90])
     chart.rule(x=median)
     caption = f"n = {len(values):,}; median {number(median)}"
@@ -71,19 +80,11 @@ def _sites(subject: Subject) -> tuple[Chart, str] | None:
     sites = subject.results.sites.dropna(subset=[name, "departure_frequency_hz"])
     if len(sites) < 2:
         return None
-    size, size_u, rate, rate_u = (
-        sites[[name, f"{name}_u", "departure_frequency_hz", "departure_frequency_hz_u"]]
-        .to_numpy()
-        .T
-    )
+    size, size_u = sites[name], sites[f"{name}_u"]
+    rate, rate_u = sites["departure_frequency_hz"], sites["departure_frequency_hz_u"]
     x = Axis.around(f"Mean diameter ({subject.unit})", size, size + size_u, zero=True)
     y = Axis.around("Frequency (Hz)", rate, rate + rate_u, zero=True)
-    chart, numbers = Chart(x, y, width=THIRD, height=150), sites["site"].tolist()
-    chart.points(
-        size,
-        rate,
-        x_u=size_u,
-        y_u=rate_u,
-        note=lambda row: (f"Site {numbers[row]}", subject.site_link(numbers[row])),
-    )
+    chart = Chart(x, y, width=THIRD, height=150)
+    tips = [(f"Site {site}", subject.site_link(site)) for site in sites["site"]]
+    chart.points(size, rate, x_u=size_u, y_u=rate_u, note=tips.__getitem__)
     return chart, f"Each point is a site, with bars of ± u; n = {len(sites):,}"

@@ -73,14 +73,11 @@ def _mean_growth(subject: Subject, means: pd.DataFrame) -> Chart:
         from ...correlations import predict
         from ...fluids import FluidState
 
-        state, given = (
-            FluidState.from_dict(summary["fluid_state"]),
-            {"superheat_k": summary["superheat_k"]},
-        )
-        found = {by: predict(name, state, time_s=age / 1000, **given) for name, by in _LAWS.items()}
-        laws = {
-            by: 1000 * np.asarray(law.value) for by, law in found.items() if np.all(law.in_range)
-        }
+        state, superheat = FluidState.from_dict(summary["fluid_state"]), summary["superheat_k"]
+        for name, author in _LAWS.items():
+            law = predict(name, state, time_s=age / 1000, superheat_k=superheat)
+            if np.all(law.in_range):
+                laws[author] = 1000 * np.asarray(law.value)
     ends = {"∝ √t, limited by heat": np.sqrt(age / age[-1]), "∝ t, by inertia": age / age[-1]}
     laws = laws or {name: size[-1] * share for name, share in ends.items()}
     y = Axis.around(f"Diameter ({subject.unit})", size, *laws.values(), log=True)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from ...wording import findings
 from ...wording.findings import Finding, Summary
 from ...wording.numbers import MISSING, counted, known, measured
-from ..page import Section, Table, section
+from ..page import Columns, Section, Table, section
 from ..subject import Subject
 from ..svg import tag
 
@@ -31,17 +31,15 @@ def build(subject: Subject) -> Section:
         else:
             cards.append((findings.name_of(summary, stem), MISSING, "", "not measured", ""))
     rows = means.values()
-    table = Table(
-        {
-            "Quantity": [mean.name for mean in rows],
-            "Mean ± u": [mean.value for mean in rows],
-            "Unit": [mean.unit for mean in rows],
-            "n": [mean.caveat or (f"{mean.n:,}" if mean.n else "") for mean in rows],
-            "Definition": [mean.meaning for mean in rows],
-            "In summary.json": [tag("code", mean.key) for mean in rows],
-        },
-        words=("Quantity", "Unit", "Definition", "In summary.json"),
-    )
+    columns: Columns = {
+        "Quantity": [mean.name for mean in rows],
+        "Mean ± u": [mean.value for mean in rows],
+        "Unit": [mean.unit for mean in rows],
+        "n": [mean.caveat or (f"{mean.n:,}" if mean.n else "") for mean in rows],
+        "Definition": [mean.meaning for mean in rows],
+        "In summary.json": [tag("code", mean.key) for mean in rows],
+    }
+    table = Table(columns, words=("Quantity", "Unit", "Definition", "In summary.json"))
     return section(
         "headline",
         "Results",

@@ -8,14 +8,15 @@ import numpy as np
 import pandas as pd
 
 from ...wording.findings import Summary, heat_findings
-from ...wording.numbers import counted, known, measured, number
+from ...wording.methods import SYNC
+from ...wording.numbers import MISSING, counted, known, measured, number, percent
 from ..axes import Axis, floats
-from ..charts import HALF, Chart, histogram, stack
+from ..charts import HALF, Chart, stack
 from ..page import Section, Table, section
 from ..quantities import SHOWN, label
 from ..subject import Subject
 from ..svg import BLUE, GREEN, PURPLE, VERMILION
-from .distributions import bin_edges
+from .distributions import bin_edges, histogram
 from .timeline import panel, raster, vapour
 
 #: The quantities that are shown, with their colours.
@@ -25,11 +26,10 @@ _COLOURS = {
     "pressure_kpa": GREEN,
     "heat_flux_w_m2": BLUE,
 }
-_METHODS = {
-    "trigger": "by the trigger channel",
-    "offset": "by the offset given",
-    "clock": "by the two clocks",
-    "correlation": "by correlating vapour production with the log's dips",
+_SPELLS = {
+    "burst": "In bursts",
+    "quiet": "In quiet spells",
+    "burst_less_quiet": "Burst minus quiet",
 }
 _BASES = {
     "samples": "during the video",
@@ -65,28 +65,38 @@ def cycle(subject: Subject) -> Section | None:
     if not names:
         return None
 
-    def column(spell: str) -> list[str]:
+    columns = {"Quantity": [label(name) for name in names]}
+    for spell, heading in _SPELLS.items():
         keys = [(f"{spell}_{name}", SHOWN[name].factor) for name in names]
-        return [measured(summary[key], summary[f"{key}_u"], factor) for key, factor in keys]
-
-    table = Table(
-        {
-            "Quantity": [label(name) for name in names],
-            "In bursts": column("burst"),
-            "In quiet spells": column("quiet"),
-            "Burst minus quiet": column("burst_less_quiet"),
-        },
-        words=("Quantity",),
-    )
+        columns[heading] = [measured(summary[k], summary[f"{k}_u"], factor) for k, factor in keys]
     drawn = [name for name in ("wall_temperature_c", "heat_flux_w_m2") if name in names]
     return section(
         "heat_cycle",
         "Heat over a cycle",
-        table=table,
+        table=Table(columns, words=("Quantity",)),
         compared=counted(summary["burst_less_quiet_n"], "cycle"),
         charts=[_phases(phases, name, summary["duty"]) for name in drawn] if len(phases) else [],
         averaged=counted(max(phases["cycles"], default=0), "whole cycle"),
     )
+
+
+def partition(subject: Subject) -> Section | None:
+    """The parts of the heat flux, beside the measured one."""
+    summary = subject.summary
+    if not known(summary.get("partition_heat_flux_w_m2")):
+        return None
+    from ...correlations.partitioning import PARTS
+
+    keys = {name: f"{stem}_heat_flux_w_m2" for stem, name in PARTS.items()}
+    keys |= {"Sum": "partition_heat_flux_w_m2", "Measured": "heat_flux_w_m2"}
+    flux = summary["heat_flux_w_m2"]
+    columns = {
+        "Part": list(keys),
+        "Heat flux (kW/m²)": [measured(summary[k], summary[f"{k}_u"], 1e-3) for k in keys.values()],
+        "Of the measured": [percent(summary[k] / flux) if flux else MISSING for k in keys.values()],
+    }
+    table = Table(columns, ["Part"])
+    return section("partition", "Heat-flux partition", table=table, bottom=subject.bottom)
 
 
 def _synchrony(summary: Summary) -> str:
@@ -94,7 +104,7 @@ def _synchrony(summary: Summary) -> str:
     if "sync_offset" not in found:
         return f"{name} is not synchronised with the video."
     text = (
-        f"{name} is synchronised {_METHODS[summary['sync_method']]}: the recording's time zero is "
+        f"{name} is synchronised {SYNC[summary['sync_method']]}: the recording's time zero is "
         f"at {found['sync_offset'].value} s of the log."
     )
     if "sensor_lag" in found:
@@ -154,8 +164,7 @@ def _histogram(during: pd.DataFrame) -> tuple[Chart, str] | None:
     flux = floats(during["heat_flux_w_m2"].dropna()) / 1e3
     if len(flux) < 2:
         return None
-    edges, log = bin_edges(flux)
-    chart = histogram(Axis.around(label("heat_flux_w_m2"), edges, log=log), edges, flux, "Samples")
+    chart = histogram(label("heat_flux_w_m2"), flux, "Samples", *bin_edges(flux))
     chart.rule(x=float(flux.mean()), label="Mean")
     scatter = number(flux.std(ddof=1), 2)
     return chart, f"The heat flux during the video. Its standard deviation is {scatter} kW/m²."
@@ -165,9 +174,8 @@ def _phases(phases: pd.DataFrame, name: str, duty: float | None) -> Chart:
     factor, colour = SHOWN[name].factor, _COLOURS[name]
     values, u = (floats(phases[column]) * factor for column in (name, f"{name}_u"))
     y = Axis.around(label(name), values, values - u, values + u)
-    chart = Chart(
-        Axis("Phase, from one burst's start to the next", 0, 1), y, width=HALF, height=170
-    )
+    x = Axis("Phase, from one burst's start to the next", 0, 1)
+    chart = Chart(x, y, width=HALF, height=170)
     chart.spans(0, duty or np.nan, label="Burst")
     chart.band(phases["phase"], values - u, values + u, colour=colour)
     chart.line(phases["phase"], values, colour=colour)

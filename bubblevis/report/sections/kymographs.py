@@ -8,11 +8,10 @@ import pandas as pd
 from ...audit.auditing import LIKELY
 from ...audit.kymographs import Strip, heater_strip, pictures, readable_frames, site_strips
 from ...audit.scene import Scene
-from ...observation import Miniature
 from ...wording.numbers import number
 from ..axes import Axis
 from ..charts import PLOT, Chart, stack
-from ..page import Section, Table, section
+from ..page import Columns, Section, Table, section
 from ..pictures import data_address, encode
 from ..subject import Subject
 from ..svg import SKY, VERMILION
@@ -24,22 +23,20 @@ _MARKED, _LISTED = LIKELY / 2, 10
 
 
 def build(subject: Subject) -> Section | None:
-    if (miniature := subject.results.observation.miniature) is None or subject.facing:
+    if subject.results.observation.miniature is None or subject.facing:
         return None
     scene, misses = Scene(subject.results.observation), subject.results._misses
     misses = scene.candidates[:0] if misses is None else misses[misses["probability"] >= _MARKED]
     marked = scene.turned(misses, "")
     counts = scene.examples["site"].value_counts()
     sites = sorted(site_strips(scene).values(), key=lambda each: -counts.get(each.site, 0))
-    first, rest = (
-        sorted(some, key=lambda each: each.site)
-        for some in (sites[:_OPEN], sites[_OPEN:_MOST_SITES])
-    )
+    first = sorted(sites[:_OPEN], key=lambda each: each.site)
+    rest = sorted(sites[_OPEN:_MOST_SITES], key=lambda each: each.site)
     heater, span = heater_strip(scene), _excerpt(scene, misses)
-    charts = _charts(subject, scene, miniature, [heater, *first, *rest], span, marked)
+    charts = _charts(subject, scene, [heater, *first, *rest], span, marked)
     whole = None
     if span != scene.span:
-        (whole,) = _charts(subject, scene, miniature, [heater], scene.span, marked[:0])
+        (whole,) = _charts(subject, scene, [heater], scene.span, marked[:0])
         whole.spans(*_times(subject, [[span.start], [span.stop]]), label="Shown below")
     listed = misses.nlargest(_LISTED, "probability").sort_values("frame")
     return section(
@@ -70,13 +67,10 @@ def _times(subject: Subject, frames: object) -> np.ndarray:
 
 
 def _charts(
-    subject: Subject,
-    scene: Scene,
-    miniature: Miniature,
-    strips: list[Strip],
-    span: range,
-    misses: pd.DataFrame,
+    subject: Subject, scene: Scene, strips: list[Strip], span: range, misses: pd.DataFrame
 ) -> list[Chart]:
+    miniature = scene.observation.miniature
+    assert miniature is not None
     time = Axis(subject.time_axis.label, *_times(subject, [span.start - 0.5, span.stop - 0.5]))
     scale, charts = subject.px_per_mm or 1, []
     kinds = (scene.departures, "Departure", SKY), (misses, "Possible miss", VERMILION)
@@ -103,11 +97,11 @@ def _charts(
 
 def _table(subject: Subject, misses: pd.DataFrame) -> Table:
     sizes = misses["diameter_px"] / (subject.px_per_mm or 1)
-    columns = {
-        "Possible miss in frame": [str(frame) for frame in misses["frame"]],
-        "Site": [str(site or "none") for site in misses["site"]],
+    columns: Columns = {
+        "Possible miss in frame": misses["frame"],
+        "Site": [site or "none" for site in misses["site"]],
         f"Diameter ({subject.unit})": [*map(number, sizes)],
         "Probability": [f"{each:.1f}" for each in misses["probability"]],
-        "Why": list(misses["reasons"]),
+        "Why": misses["reasons"],
     }
     return Table(columns, ["Why"])

@@ -3,20 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from ...thermal import Reduction
 from ..axes import Axis
 from ..charts import HALF, Chart
 from ..page import Section, section
 from ..quantities import SHOWN, label
 from ..svg import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, SKY, VERMILION
 from .log_results import events_of
-
-if TYPE_CHECKING:
-    from ...thermal import Reduction
 
 EVENT_COLOURS = {"onset": GREEN, "excursion": ORANGE, "crisis": VERMILION}
 #: The log is drawn behind the points in so many means, which takes out its noise.

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping
+from typing import Any
 
+from ...thermal import Reduction
 from ...wording.numbers import counted, known, measured, number
 from ..page import MOST_ROWS, Section, Table, section
 from ..quantities import SHOWN, label
-
-if TYPE_CHECKING:
-    from ...thermal import Reduction
 
 _EVENTS = {"onset": "Onset of boiling (ONB)", "excursion": "Excursion", "crisis": "Boiling crisis"}
 
@@ -26,7 +24,7 @@ def events_of(summary: dict[str, Any]) -> list[tuple[str, str, dict[str, Any]]]:
 def build(reduction: Reduction) -> Section:
     summary, points = reduction.summary, reduction.points
     rows = points.head(MOST_ROWS).to_dict("records")
-    columns: dict[str, Sequence[str]] = {
+    columns = {
         "Window": [f"{row['window']}{_remark(row)}" for row in rows],
         "Time (s)": [f"{number(row['start_s'], 4)} to {number(row['end_s'], 4)}" for row in rows],
         "n": [f"{row['samples']:,}" for row in rows],
@@ -63,9 +61,5 @@ def _value(row: Mapping[Any, Any], name: str) -> str:
 
 
 def _remark(row: Mapping[Any, Any]) -> str:
-    falling = ", falling" if row["branch"] == "falling" else ""
-    return (
-        falling
-        + ", unsteady" * (not row["steady"])
-        + ", after the crisis" * bool(row["after_crisis"])
-    )
+    remarks = ", falling" * bool(row["branch"] == "falling") + ", unsteady" * (not row["steady"])
+    return remarks + ", after the crisis" * bool(row["after_crisis"])

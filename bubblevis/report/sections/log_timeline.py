@@ -2,21 +2,18 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 
+from ...thermal import Reduction
 from ..axes import Axis, floats
-from ..charts import Chart, histogram, stack
+from ..charts import Chart, stack
 from ..page import Section, section
 from ..quantities import SHOWN, label
 from ..svg import BLUE, GREEN, INK, PURPLE, SKY, VERMILION
+from .distributions import histogram
 from .log_curve import EVENT_COLOURS
 from .log_results import events_of
-
-if TYPE_CHECKING:
-    from ...thermal import Reduction
 
 _TEMPERATURES = {
     "wall_temperature_c": ("Wall", VERMILION),
@@ -85,7 +82,6 @@ def _spreads(reduction: Reduction) -> list[tuple[Chart, str]]:
 
 
 def _histogram(values: pd.Series[float], title: str, counted: str) -> Chart:
-    bins = min(round(len(values) ** 0.5) + 1, 40)
-    rounded = floats(values.round(9))
-    edges = np.histogram_bin_edges(rounded, bins)
-    return histogram(Axis.around(title, edges), edges, rounded, counted)
+    """Its bins span the values, which in a steady window may differ by a thousandth."""
+    rounded, bins = floats(values.round(9)), min(round(len(values) ** 0.5) + 1, 40)
+    return histogram(title, rounded, counted, np.histogram_bin_edges(rounded, bins))

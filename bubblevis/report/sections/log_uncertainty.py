@@ -2,20 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
-
 import pandas as pd
 
+from ...thermal import Reduction
 from ...wording.numbers import number
 from ..axes import Axis
 from ..charts import HALF, Chart
 from ..page import Section, Table, section
 from ..quantities import SHOWN, label
 from ..svg import BLUE, GREY
-
-if TYPE_CHECKING:
-    from ...thermal import Reduction
 
 _QUANTITIES = ("heat_flux_w_m2", "wall_temperature_c", "superheat_k", "htc_w_m2k")
 
@@ -28,12 +23,11 @@ def build(reduction: Reduction, window: int | None) -> Section:
     squares = budget.drop(columns=["window", "cause"]).pow(2)
     parts = squares.groupby(causes, sort=False).sum(min_count=1)
     parts.loc["all together"] = squares.sum(min_count=1)
-    columns: dict[str, Sequence[str]] = {"Cause": list(parts.index)}
+    columns = {"Cause": list(parts.index)}
     for name in _QUANTITIES:
         if parts[f"{name}_u"].notna().any():
-            columns[label(name)] = [
-                number(u**0.5 * SHOWN[name].factor, 2) for u in parts[f"{name}_u"]
-            ]
+            errors = parts[f"{name}_u"] ** 0.5 * SHOWN[name].factor
+            columns[label(name)] = [number(u, 2) for u in errors]
     exact = pd.Series(reduction.summary["taken_as_exact"], dtype=str)
     return section(
         "log_uncertainty",

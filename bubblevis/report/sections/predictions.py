@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
+from ...correlations import Comparison
+from ...fluids import FluidState
 from ...wording.numbers import MISSING, number, percent
-from ..page import Section, Table, section
-
-if TYPE_CHECKING:
-    from ...correlations import Comparison
-    from ...fluids import FluidState
+from ..page import Columns, Section, Table, section
 
 #: A quantity's title, the unit that it is shown in, and the factor from SI.
 _SHOWN = {
@@ -25,15 +23,13 @@ _SHOWN = {
 }
 #: These give one share of the heat flux, so they are not expected to match it.
 _SHARES = ("latent_balance", "transient_conduction")
+_WORDS = "Quantity", "Nearest of them", "Model", "Author", "Outside its range", "Note"
 
 
 def build(state: FluidState, comparison: Comparison, *, at: str = "") -> Section | None:
     """``at`` names the point that was measured, where there are several."""
-    groups = {
-        name: rows
-        for name in _SHOWN
-        if len(rows := comparison.table[comparison.table["quantity"] == name])
-    }
+    table = comparison.table
+    groups = {name: rows for name in _SHOWN if len(rows := table[table["quantity"] == name])}
     if not groups:
         return None
     lines = pd.DataFrame([_overview(rows, *_SHOWN[name]) for name, rows in groups.items()])
@@ -43,9 +39,7 @@ def build(state: FluidState, comparison: Comparison, *, at: str = "") -> Section
         state=state,
         at=at,
         pressure=number(state.pressure_pa / 1e3, 4),
-        overview=Table(
-            {str(k): list(v) for k, v in lines.items()}, ("Quantity", "Nearest of them")
-        ),
+        overview=Table({name: lines[name] for name in lines.columns}, _WORDS),
         details=[
             (_SHOWN[name][0], len(rows), listing(rows, *_SHOWN[name][1:]))
             for name, rows in groups.items()
@@ -75,16 +69,15 @@ def _overview(rows: pd.DataFrame, title: str, unit: str, factor: float) -> dict[
 def listing(rows: pd.DataFrame, unit: str, factor: float) -> Table:
     """Return every model of one quantity, those within their range first."""
     rows = rows.sort_values(["in_range", "value"], ascending=[False, True])
-    columns = {
-        "Model": list(rows["name"]),
-        "Author": list(rows["author"]),
+    columns: Columns = {
+        "Model": rows["name"],
+        "Author": rows["author"],
         f"Predicted ({unit})": [number(value * factor) for value in rows["value"]],
         "Deviation": [percent(value, signed=True) for value in rows["deviation"]],
-        "Outside its range": list(rows["outside"]),
+        "Outside its range": rows["outside"],
         "Note": [_note(row) for row in rows.to_dict("records")],
     }
-    words = ("Model", "Author", "Outside its range", "Note")
-    return Table({name: texts for name, texts in columns.items() if any(texts)}, words)
+    return Table(columns, _WORDS)
 
 
 def _note(row: Mapping[Hashable, Any]) -> str:

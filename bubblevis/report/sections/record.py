@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ..page import MOST_ROWS, Section, Table, section
+from ..page import MOST_ROWS, Columns, Section, Table, section
 from ..svg import tag
 
 #: A longer value is cut after so many characters.
@@ -16,14 +16,11 @@ def build(summary: Mapping[str, Any]) -> Section:
     """List those parts of any summary.json that say how it was made."""
     parts = ("versions", "format_version", "recording", "inputs", "settings")
     rows = [row for part in parts for row in _leaves(part, summary.get(part))][:MOST_ROWS]
-    table = Table(
-        {
-            "In summary.json": [tag("code", key) for key, _ in rows],
-            "Value": [text[:_LONGEST] + "…" * (len(text) > _LONGEST) for _, text in rows],
-        },
-        words=("In summary.json", "Value"),
-    )
-    return section("record", "Inputs and versions", table=table)
+    columns: Columns = {
+        "In summary.json": [tag("code", key) for key, _ in rows],
+        "Value": [text[:_LONGEST] + "…" * (len(text) > _LONGEST) for _, text in rows],
+    }
+    return section("record", "Inputs and versions", table=Table(columns, [*columns]))
 
 
 def _leaves(key: str, value: object) -> Iterator[tuple[str, str]]:

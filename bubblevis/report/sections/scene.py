@@ -60,16 +60,9 @@ def build(subject: Subject) -> Section:
     if _has_sites(subject):
         mark = "M14 8" + _SPOT if subject.facing else "M14 1" + _SITE
         key["Active site"] = tag("path", d=mark, class_="site")
+    check = "footprints" if subject.bottom else "outlines" if subject.facing else "heater's surface"
     table = estimates_table(subject)
-    return section(
-        "scene",
-        "What was seen",
-        views=views,
-        key=key,
-        table=table,
-        bottom=subject.bottom,
-        facing=subject.facing,
-    )
+    return section("scene", "What was seen", views=views, key=key, table=table, check=check)
 
 
 def _boiling_box(subject: Subject) -> Box | None:
@@ -78,10 +71,8 @@ def _boiling_box(subject: Subject) -> Box | None:
     sizes = outlines.diameter[outlines.attached]
     if not (len(sites) and len(sizes)):
         return None
-    picture, size = (
-        np.array(subject.results.observation.background.shape[::-1]),
-        np.percentile(sizes, 95),
-    )
+    picture = np.array(subject.results.observation.background.shape[::-1])
+    size = np.percentile(sizes, 95)
     standing = np.column_stack([outlines.x, outlines.y])[outlines.attached]
     ends = np.vstack([sites, np.percentile(standing, [1, 99], axis=0)])
     low, high = ends.min(axis=0) - _MARGIN * size, ends.max(axis=0) + _MARGIN * size
@@ -142,7 +133,7 @@ def _draw_sites(view: View, subject: Subject) -> None:
     sites = subject.results.sites.dropna(subset=["x_px", "y_px"])
     places = view.place(sites[["x_px", "y_px"]])
     # The marks stand on the heater's side of the wall, where they hide no bubble.
-    turn = {"top": 0, "right": 90, "bottom": 180, "left": 270}[subject.up]
+    turn = -subject.turn % 360
     behind = np.array([-np.sin(np.radians(turn)), np.cos(np.radians(turn))])
     mark, gap = (_SPOT, 13) if subject.facing else (_SITE, 20)
     if len(sites) > MOST_ROWS:

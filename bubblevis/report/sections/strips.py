@@ -14,8 +14,6 @@ from ..pictures import Crop, Strip, data_address
 from ..subject import Subject
 from ..svg import SKY, VERMILION, polygon, tag
 
-#: Degrees clockwise that bring each edge of the picture to the top.
-_TURNS = {"top": 0, "left": 90, "bottom": 180, "right": 270}
 _MOST_NEIGHBOURS = 8
 
 
@@ -45,7 +43,7 @@ def _strip(subject: Subject, row: int, strip: Strip) -> dict[str, Any]:
                 f"{title} {measured(departure[f'{name}_s'], departure[f'{name}_s_u'], 1000)} ms"
             )
     x0, y0, x1, y1 = strip.crops[0].box
-    across = y1 - y0 if _TURNS[subject.up] % 180 else x1 - x0
+    across = y1 - y0 if subject.turn % 180 else x1 - x0
     across_text = number(across / subject.px_per_mm) if subject.px_per_mm else across
     tiles = []
     for crop in strip.crops:
@@ -66,7 +64,7 @@ def _tile(subject: Subject, crop: Crop, bubble: int) -> Markup:
     """Draw a crop and the outlines in it, turned so that bubbles rise."""
     outlines, (x0, y0, x1, y1) = subject.outlines, crop.box
     centre, size = np.array([x0 + x1 - 1, y0 + y1 - 1]) / 2, np.array([x1 - x0, y1 - y0])
-    turn = _TURNS[subject.up]
+    turn = subject.turn
     upright = size[::-1] if turn % 180 else size
     zoom = 120 / upright[0]
     rows = outlines.rows(crop.frame, crop.frame)

@@ -1,27 +1,25 @@
-"""The tables of size classes, sites, zones, cycles, departures and endings on the wall."""
+"""The sections that are one table each: sites, zones, cycles, departures and the like."""
 
 from __future__ import annotations
-
-from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
+from ...observation import FLAGS
 from ...wording.numbers import MISSING, counted, fixed, is_rough, known, measured, number, percent
-from ..page import MOST_ROWS, Section, Table, section
+from ..page import MOST_ROWS, Columns, Section, Table, section
 from ..quantities import SHOWN, label
 from ..subject import Subject
 from ..svg import join, tag
 
-_Columns = dict[str, Sequence[str]]
 _TITLES = {"size_classes": "Size classes", "endings": "Collapses and surface bursts"}
 
 
 def size_classes(subject: Subject) -> Section | None:
     rows, unit = subject.results.size_classes, subject.unit
     limits = zip(rows[f"from_{unit}"], rows[f"to_{unit}"], strict=True)
-    columns: _Columns = {
-        "Class": _texts(rows["size_class"]),
+    columns: Columns = {
+        "Class": rows["size_class"],
         f"Limits ({unit})": [
             f"{number(low)} to {number(high)}" if known(high) else f"over {number(low)}"
             for low, high in limits
@@ -29,30 +27,30 @@ def size_classes(subject: Subject) -> Section | None:
         "Vapour": [percent(share) for share in rows["vapour_share"]],
         **_group(rows, unit),
     }
-    return _section("size_classes", columns, len(rows) * (len(rows) > 1), "the first")
+    return _section("size_classes", columns, len(rows) * (len(rows) > 1))
 
 
 def endings(subject: Subject) -> Section | None:
     table, unit = subject.results.endings, subject.unit
     rows = table.head(MOST_ROWS)
-    columns: _Columns = {
-        "Bubble": _texts(rows["bubble"]),
+    columns: Columns = {
+        "Bubble": rows["bubble"],
         "End": [each.replace("_", " ") for each in rows["ending"]],
-        "Site": [str(site or "none") for site in rows["site"]],
-        "Frame": _texts(rows["frame"]),
+        "Site": [site or "none" for site in rows["site"]],
+        "Frame": rows["frame"],
         f"Diameter ({unit})": _measured(rows, f"diameter_{unit}"),
         "Lifetime (ms)": _measured(rows, "lifetime_s", 1000),
-        "Flags": [flags.replace(";", ", ") for flags in _texts(rows["flags"])],
+        "Flags": [text.replace(";", ", ") for text in rows["flags"].fillna("")],
     }
-    return _section("endings", columns, len(table), "the first")
+    return _section("endings", columns, len(table))
 
 
 def sites(subject: Subject) -> Section | None:
     table = subject.results.sites
     rows = table.nlargest(MOST_ROWS, "departures").sort_index()
-    columns: _Columns = {
+    columns: Columns = {
         "Site": [_link(str(site), subject.site_link(site)) for site in rows["site"]],
-        "Zone": _texts(rows["zone"]),
+        "Zone": rows["zone"].fillna(""),
         "x, y (px)": [
             f"{fixed(x, 0)}, {fixed(y, 0)}" if known(x + y) else MISSING
             for x, y in zip(rows["x_px"], rows["y_px"], strict=True)
@@ -65,9 +63,9 @@ def sites(subject: Subject) -> Section | None:
 def zones(subject: Subject) -> Section | None:
     table = subject.results.zones
     rows = table.head(MOST_ROWS)
-    columns: _Columns = {"Zone": _texts(rows["zone"]), "Active sites": _texts(rows["active_sites"])}
+    columns: Columns = {"Zone": rows["zone"].fillna(""), "Active sites": rows["active_sites"]}
     columns |= (_footprints if subject.bottom else _group)(rows, subject.unit)
-    return _section("zones", columns, len(table), "the first")
+    return _section("zones", columns, len(table))
 
 
 def cycles(subject: Subject) -> Section | None:
@@ -81,11 +79,11 @@ def cycles(subject: Subject) -> Section | None:
 
     edges = zip(rows["burst_start_frame"], rows["burst_end_frame"], strict=True)
     triggers = zip(rows["trigger_bubble"], rows["trigger_site"], strict=True)
-    columns: _Columns = {
-        "Cycle": _texts(rows["cycle"]),
+    columns: Columns = {
+        "Cycle": rows["cycle"],
         "Start (s)": [subject.moment(time) for time in rows["burst_start_s"]],
         "Frames": [f"{start}–{end}" for start, end in edges],
-        "Departures": _texts(rows["burst_departures"]),
+        "Departures": rows["burst_departures"],
         "Burst (s)": spell("burst_s", "burst_cut"),
         "Quiet (s)": spell("quiet_s", "quiet_cut"),
         "Period (s)": _measured(rows, "period_s"),
@@ -96,7 +94,7 @@ def cycles(subject: Subject) -> Section | None:
             for bubble, site in triggers
         ],
     }
-    return _section("cycles", columns, len(table), "the first")
+    return _section("cycles", columns, len(table))
 
 
 def departures(subject: Subject) -> Section | None:
@@ -104,49 +102,57 @@ def departures(subject: Subject) -> Section | None:
     chosen = sorted(list(dict.fromkeys([*subject.strips, *range(len(table))]))[:MOST_ROWS])
     rows = table.iloc[np.array(chosen, int)]
     size, stay = ("Footprint", "Lifetime") if subject.bottom else ("Diameter", "Growth")
-    columns: _Columns = {
+    columns: Columns = {
         "Bubble": [
             _link(str(bubble), subject.link(row))
             for row, bubble in zip(chosen, rows["bubble"], strict=True)
         ],
-        "Site": [str(site or "none") for site in rows["site"]],
-        "Frame": _texts(rows["frame"]),
+        "Site": [site or "none" for site in rows["site"]],
+        "Frame": rows["frame"],
         "Time (ms)": [subject.moment(time, 1000) for time in rows["time_s"]],
         f"{size} ({unit})": _measured(rows, f"diameter_{unit}"),
         f"{stay} (ms)": _measured(rows, "growth_s", 1000),
         "Waiting (ms)": _measured(rows, "waiting_s", 1000),
-        **_heat(rows),
-        "Flags": [flags.replace(";", ", ") for flags in _texts(rows["flags"])],
     }
+    for name in ("heat_flux_w_m2", "superheat_k"):
+        if name in rows and rows[name].notna().any():
+            columns[label(name)] = _measured(rows, name, SHOWN[name].factor)
+    columns["Flags"] = [text.replace(";", ", ") for text in rows["flags"].fillna("")]
     return _section("departures", columns, len(table), "the first, and those with a film strip")
 
 
-def _heat(rows: pd.DataFrame) -> _Columns:
-    return {
-        label(name): _measured(rows, name, SHOWN[name].factor)
-        for name in ("heat_flux_w_m2", "superheat_k")
-        if name in rows and rows[name].notna().any()
+def flags(subject: Subject) -> Section | None:
+    """What each flag means, and how many departures bear it."""
+    columns: Columns = {
+        "Flag": [tag("code", flag) for flag in FLAGS],
+        "Departures": [f"{subject.flagged(flag).sum():,}" for flag in FLAGS],
+        "Meaning": FLAGS.values(),
     }
+    table = Table(columns, words=("Flag", "Meaning"))
+    return section("flags", "Flags", table=table) if len(subject.results.departures) else None
 
 
-def _section(name: str, columns: _Columns, total: int, which: str) -> Section | None:
+def gauges(subject: Subject) -> Section | None:
+    """What a person measured with the caliper, the ellipse and the angle."""
+    rows, unit = subject.results.hand_measurements[:MOST_ROWS], subject.unit
+    columns: Columns = {"Frame": rows["frame"], "Tool": rows["tool"]}
+    sizes = {f"{n.title()} ({unit})": f"{n}_{unit}" for n in ("length", "width", "diameter")}
+    for heading, name in (sizes | {"Angle (°)": "angle_deg"}).items():
+        columns[heading] = ["" if text == MISSING else text for text in _measured(rows, name)]
+    table, total = Table(columns, words=("Tool",)), len(subject.results.hand_measurements)
+    return section("gauges", "Measured by hand", table=table, total=total) if total else None
+
+
+def _section(name: str, columns: Columns, total: int, which: str = "the first") -> Section | None:
     if not total:
         return None
-    table = Table({k: texts for k, texts in columns.items() if any(texts)}, words=("Zone", "Flags"))
-    rest = ""
-    if total > MOST_ROWS:
-        rest = (
-            f"{MOST_ROWS} of {counted(total, name[:-1])} are listed: {which}. {name}.csv has all."
-        )
-    return section(name, _TITLES.get(name, name.capitalize()), table=table, rest=rest)
+    cut = f"{MOST_ROWS} of {counted(total, name[:-1])} are listed: {which}. {name}.csv has all."
+    table, title = Table(columns, words=("Zone", "Flags")), _TITLES.get(name, name.capitalize())
+    return section(name, title, table=table, rest=cut if total > MOST_ROWS else "")
 
 
 def _link(text: str, address: str) -> str:
     return tag("a", text, href=address) if address else text
-
-
-def _texts(values: pd.Series) -> list[str]:
-    return [str(value) for value in values.fillna("")]
 
 
 def _measured(rows: pd.DataFrame, name: str, factor: float = 1.0) -> list[str]:
@@ -164,12 +170,12 @@ def _mean(rows: pd.DataFrame, stem: str, end: str, factor: float = 1.0) -> list[
     ]
 
 
-def _group(rows: pd.DataFrame, unit: str) -> _Columns:
+def _group(rows: pd.DataFrame, unit: str) -> Columns:
     """Return the columns that sites and zones have in common."""
     return {
-        "Departed": _texts(rows["departures"]),
-        "Collapsed": _texts(rows["collapses"]),
-        "Surface bursts": [str(count or "") for count in rows.get("surface_bursts", ())],
+        "Departed": rows["departures"],
+        "Collapsed": rows["collapses"],
+        "Surface bursts": [count or "" for count in rows.get("surface_bursts", ())],
         f"Diameter ({unit})": _mean(rows, "diameter", unit),
         "Frequency (Hz)": _mean(rows, "departure_frequency", "hz"),
         "Rate (Hz)": _measured(rows, "departure_rate_hz"),
@@ -179,11 +185,11 @@ def _group(rows: pd.DataFrame, unit: str) -> _Columns:
     }
 
 
-def _footprints(rows: pd.DataFrame, unit: str) -> _Columns:
+def _footprints(rows: pd.DataFrame, unit: str) -> Columns:
     """Return the same for the view from below."""
     return {
-        "Vanished": _texts(rows["departures"]),
-        "Merged": _texts(rows["merges"]),
+        "Vanished": rows["departures"],
+        "Merged": rows["merges"],
         f"Footprint ({unit})": _mean(rows, "diameter", unit),
         "Frequency (Hz)": _mean(rows, "departure_frequency", "hz"),
         "Rate (Hz)": _measured(rows, "departure_rate_hz"),

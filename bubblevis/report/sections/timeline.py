@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ...imaging.screening import runs_of
 from ...observation import DAMAGE
@@ -30,7 +31,9 @@ def build(subject: Subject) -> Section | None:
     charts = [raster(subject), _diameters(subject)] if departed else []
     charts += [_sites(subject)] if frames["active_sites"].notna().any() else []
     charts += [vapour(subject)] if frames["vapour_fraction"].notna().any() else []
-    charts += [_contact_line(subject)] if subject.bottom and has_vapour else []
+    if subject.bottom and has_vapour:
+        density = frames[f"contact_line_density_per_{subject.unit}"]
+        charts.append(_line(subject, f"Contact line (1/{subject.unit})", density))
     charts += [_surface(subject)] if "surface_height_px" in frames else []
     return section(
         "timeline", "Over time", chart=stack(charts), departed=departed, bottom=subject.bottom
@@ -51,11 +54,8 @@ def panel(subject: Subject, y: Axis, height: int = 100) -> Chart:
 
 def vapour(subject: Subject) -> Chart:
     """Return the panel of the vapour in view, which from below is the dry area."""
-    frames, name = subject.results.frames, "Dry area" if subject.bottom else "Vapour"
-    share = 100 * frames["vapour_fraction"]
-    chart = panel(subject, Axis.around(f"{name} (%)", share, zero=True))
-    chart.line(frames["time_s"], share, weight=1)
-    return chart
+    name = "Dry area" if subject.bottom else "Vapour"
+    return _line(subject, f"{name} (%)", 100 * subject.results.frames["vapour_fraction"])
 
 
 def _sites(subject: Subject) -> Chart:
@@ -76,11 +76,9 @@ def _surface(subject: Subject) -> Chart:
     return chart
 
 
-def _contact_line(subject: Subject) -> Chart:
-    frames = subject.results.frames
-    density = frames[f"contact_line_density_per_{subject.unit}"]
-    chart = panel(subject, Axis.around(f"Contact line (1/{subject.unit})", density, zero=True))
-    chart.line(frames["time_s"], density, weight=1)
+def _line(subject: Subject, title: str, values: pd.Series) -> Chart:
+    chart = panel(subject, Axis.around(title, values, zero=True))
+    chart.line(subject.results.frames["time_s"], values, weight=1)
     return chart
 
 
@@ -99,9 +97,7 @@ def raster(subject: Subject) -> Chart:
         )
 
     mark(list(subject.strips), "Has a film strip", marker="square", hollow=True)
-    triggers = np.flatnonzero(
-        np.isin(departures["bubble"], subject.results.cycles["trigger_bubble"])
-    )
+    triggers = np.isin(departures["bubble"], subject.results.cycles["trigger_bubble"]).nonzero()[0]
     mark(triggers.tolist(), "Large bubble just before a burst", marker="diamond", colour=VERMILION)
     return chart
 
