@@ -59,8 +59,7 @@ def plot(
     }
     from ..errors import BubblevisError
     from ..loading import load_results
-    from ..plotting.choosing import chosen, figure_names
-    from ..plotting.saving import save
+    from ..plotting.choosing import chosen, figure_names, save
 
     options = {key: value for key, value in options.items() if value not in (None, [])}
     if out is None and (preset or options):

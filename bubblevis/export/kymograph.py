@@ -150,11 +150,8 @@ def _figure(
         axes.set(xlim=extent[:2], ylim=heights)
         axes.set_ylabel(f"{'Height' if strip.wall else 'Distance'} ({unit})", fontsize=8)
         axes.tick_params(labelsize=8)
-    told = (
-        "departures are withheld"
-        if results.summary["departures"] is None
-        else "dots are departures"
-    )
+    withheld = results.summary["departures"] is None
+    told = "departures are withheld" if withheld else "dots are departures"
     panels[0].set_title(f"{strip.name}, frames {span[0]} to {span[-1]}; {told}", fontsize=9)
     panels[-1].set_xlabel("Time from the camera's trigger (s)", fontsize=8)
     return figure

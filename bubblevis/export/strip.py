@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-import pandas as pd
 from PIL import Image
 
 from .._utils.saving import replacing_file
@@ -50,14 +49,12 @@ def write_strip(
     across = min((PAGE_IN + _GAP) / columns - _GAP, PAGE_IN / 2 * width / height)
     down, text = across * height / width, _LINE * (1 + any(tile.event for tile in tiles)) + 0.04
     size = columns * (across + _GAP) - _GAP, rows * (down + text) + _LINE
-    with journal_style(pd.DataFrame()), replacing_file(out) as stream:
+    with journal_style(), replacing_file(out) as stream:
         paper = Figure(size)
         inches, points = paper.dpi_scale_trans, min(8, 13 * across)
         for place, tile in enumerate(tiles):
-            x, y = (
-                place % columns * (across + _GAP),
-                size[1] - place // columns * (down + text) - down,
-            )
+            row, column = divmod(place, columns)
+            x, y = column * (across + _GAP), size[1] - row * (down + text) - down
             axes = paper.add_axes((x / size[0], y / size[1], across / size[0], down / size[1]))
             axes.imshow(tile.picture, aspect="auto")
             axes.set_axis_off()

@@ -116,20 +116,15 @@ def _figure(name: str, table: Table, rows: pd.Index, asked: Request, y: str, uni
         raise BubblevisError(f"These results have no figure {name!r}, since {cause}: {cure}.")
     along = FLUX if asked.x == SUPERHEAT else asked.x
     stepped = along in (*table.steps, *table.series) and y != PREDICTED
-    style = (
-        "bars"
-        if not y
-        else asked.style or (table.style if stepped or table.style == "line" else "points")
-    )
+    usual = table.style if stepped or table.style == "line" else "points"
+    style = (asked.style or usual) if y else "bars"
     steps = table.steps.get(along, [along]) if stepped else table.steps.get(FLUX, []) * bool(y)
     data = data.join(_roles(table, rows, asked, steps, marked=style not in ("line", "bars")))
     data[PANEL] = data[PANEL].cat.remove_unused_categories()
-    up = _axis(
-        table,
-        asked.x if y == PREDICTED else y,
-        unit or asked.x_unit * (y == PREDICTED),
-        asked.y_scale,
-    )
+    if y == PREDICTED:
+        up = _axis(table, asked.x, unit or asked.x_unit, asked.y_scale)
+    else:
+        up = _axis(table, y, unit, asked.y_scale)
     against = "against" if data[x.column].dtype.kind in "fiu" else "by"
     title = f"{up.name} {against} {x.name.lower()}"
     if style == "bars":

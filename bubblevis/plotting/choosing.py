@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Protocol
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from .._utils.paths import PathLike
+from .._utils.saving import replacing_file
+from .._utils.tables import csv_bytes
 from ..errors import BubblevisError
 from .building import build, figures_of
 from .figure import COLOUR, FLUX, MARKER, PANEL, SUPERHEAT, Figure
@@ -18,15 +21,10 @@ from .request import Physics, Plottable, Request, Shelf
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from ..thermal import Reduction
+
 #: A figure that a user asks for can tell so many labels apart, in each role.
 _MOST_LABELS = {PANEL: 24, COLOUR: 36, MARKER: 36}
-
-
-class HasPoints(Protocol):
-    """What ``analyze_log`` returns."""
-
-    @property
-    def points(self) -> pd.DataFrame: ...
 
 
 def figure_names(results: Plottable) -> list[str]:
@@ -90,7 +88,6 @@ def plot(
         If there is no such figure or column, or if ``ax`` does not have one for each panel.
     """
     from .drawing import show
-    from .saving import save
 
     figure = chosen(results._shelf(), name, options)
     if out is not None:
@@ -118,8 +115,25 @@ def chosen(shelf: Shelf, name: str | None, options: Mapping[str, Any]) -> Figure
     return chosen(shelf, names[0], options)
 
 
+def save(figure: Figure, out: PathLike, *, overwrite: bool = False) -> tuple[Path, Path]:
+    """Write a figure with its data beside it. By default, only an earlier figure is replaced."""
+    from .drawing import printed
+
+    picture = Path(out)
+    if (kind := picture.suffix.lower()[1:]) not in ("pdf", "svg", "png"):
+        raise BubblevisError(f"{picture} must end in .pdf, .svg or .png.")
+    data = picture.with_suffix(".csv")
+    earlier = data.is_file() and b",panel,colour,marker,curve" in data.read_bytes()[:5000]
+    for file in (each for each in (data, picture) if each.exists() and not (earlier or overwrite)):
+        raise BubblevisError(f"{file} exists, and is no figure's: give another name, or overwrite.")
+    with replacing_file(data) as rows, replacing_file(picture) as stream:
+        rows.write(csv_bytes(figure.table()))
+        stream.write(printed(figure, [kind])[0][kind])
+    return picture, data
+
+
 def boiling_curves(
-    curves: Mapping[str, pd.DataFrame | HasPoints], *, ax: Axes | None = None
+    curves: Mapping[str, pd.DataFrame | Reduction], *, ax: Axes | None = None
 ) -> Axes:
     """Draw several boiling curves on one plot. Falling branches are hollow and dashed.
 

@@ -17,6 +17,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Paper
+from matplotlib.font_manager import get_font_names
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 
@@ -51,6 +52,8 @@ _STYLE: dict[Any, Any] = {
     "pdf.fonttype": 42,
     "text.parse_math": False,  # a condition may hold dollar signs
 }
+#: The first has no Chinese, Japanese or Korean, so those of the systems follow it.
+_FONTS = "DejaVu Sans", "Microsoft YaHei", "Malgun Gothic", "PingFang SC", "Noto Sans CJK JP"
 _MARKERS = [
     {"marker": shape, "fillstyle": fill, "markerfacecoloralt": "0.8"}
     for fill in ("full", "left", "bottom", "right", "top")
@@ -59,11 +62,8 @@ _MARKERS = [
 #: Other people's points are black, and open.
 _OTHERS = {"color": INK, "linestyle": "", "fillstyle": "none", "markeredgewidth": 0.6}
 _DASHES = (5, 2), (1, 1.5), (5, 1.5, 1, 1.5), (2.5, 2.5), (9, 2), (5, 1.5, 1, 1.5, 1, 1.5)
-_FALLING: dict[str, Any] = {
-    "markerfacecolor": "white",
-    "markeredgewidth": 0.7,
-    "linestyle": (0, (2, 1)),
-}
+_RISING = {"markeredgecolor": "white", "markeredgewidth": 0.3}
+_FALLING = {"markerfacecolor": "white", "markeredgewidth": 0.7, "linestyle": (0, (2, 1))}
 _UNJOINED, _BARS = ("points", "parity", "map", "stacked", "bars"), ("bars", "stacked")
 COLUMN_IN, PAGE_IN, _KEY_IN, _DPI = 3.5, 7.2, 0.15, 300
 _MOST_KEYS, _MOST_TICKS, _NARROW_TICKS, _LONGEST_TEXT = 36, 40, 18, 58
@@ -80,7 +80,7 @@ def printed(figure: Figure, kinds: Sequence[str] = ("png", "pdf")) -> tuple[dict
         "pdf": {"metadata": {"CreationDate": None}},
         "svg": {"metadata": {"Date": None}},
     }
-    with journal_style(figure.table()):
+    with journal_style():
         paper, files = compose(figure), {}
         for kind in kinds:
             paper.savefig(buffer := io.BytesIO(), format=kind, dpi=_DPI, **more[kind])
@@ -94,7 +94,7 @@ def show(figure: Figure, axes: Axes | Sequence[Axes] | None) -> Axes:
     if axes is None:
         from matplotlib import pyplot
 
-        with journal_style(figure.table()):
+        with journal_style():
             return compose(figure, pyplot.figure).axes[0]
     grid: list[Axes] = list(np.ravel(np.asarray(axes, object)))
     if len(grid) < (count := len(_panels(figure))):
@@ -115,27 +115,15 @@ def _panels(figure: Figure) -> list[tuple[Figure, str]]:
 
 
 @contextmanager
-def journal_style(texts: pd.DataFrame) -> Iterator[None]:
+def journal_style() -> Iterator[None]:
     """The caller's matplotlib settings are neither used nor changed."""
     with _SETTINGS, mpl.rc_context(), warnings.catch_warnings():
         mpl.rcdefaults()
         mpl.rcParams.update(_STYLE)
-        mpl.rcParams["font.family"] = _fonts(texts)
+        installed = get_font_names()
+        mpl.rcParams["font.family"] = [name for name in _FONTS if name in installed]
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         yield
-
-
-def _fonts(texts: pd.DataFrame) -> list[str]:
-    """The default font has no Chinese, Japanese or Korean, so one of the system's follows it."""
-    from matplotlib.font_manager import get_font_names
-
-    eastern = ("Microsoft YaHei", "Malgun Gothic", "PingFang SC", "Noto Sans CJK JP")
-    words = texts.select_dtypes(exclude="number")
-    needed = (
-        max((max(str(t), default="") for name in words for t in words[name].unique()), default="")
-        >= "\u2e80"
-    )
-    return ["DejaVu Sans", *(name for name in eastern if needed and name in get_font_names())]
 
 
 def compose(figure: Figure, new: Callable[..., Paper] = Paper) -> Paper:
@@ -240,6 +228,7 @@ class _Looks:
 def _fill(grid: list[Axes], figure: Figure) -> _Looks:
     """Draw each panel on its axes. Those of one y have the same scales."""
     looks, categories = _Looks(figure), figure.data[figure.x.column].dtype.kind not in "fiu"
+    points = pd.concat([each for one in (figure, *figure.below) for each in (one.data, one.others)])
     names = pd.Index(figure.table()[figure.x.column].dropna().unique())
     for axes, (part, panel) in zip(grid, _panels(figure), strict=True):
         part = _numbered(part, names, axes) if categories else part
@@ -250,9 +239,6 @@ def _fill(grid: list[Axes], figure: Figure) -> _Looks:
             limits = limits_of(pd.concat(both).to_frame(), part.x)
         set_scale(axes, "y", *limits)
         if not categories:
-            points = pd.concat(
-                [each for one in (figure, *figure.below) for each in (one.data, one.others)]
-            )
             set_scale(axes, "x", *(limits if part.style == "parity" else limits_of(points, part.x)))
         if part.style == "map":
             axes.set_ylim(limits[2], limits[1])
@@ -296,46 +282,35 @@ def _stack(axes: Axes, figure: Figure, data: pd.DataFrame, looks: _Looks) -> pd.
 
 
 def _uncertainties(axes: Axes, figure: Figure, data: pd.DataFrame, looks: _Looks) -> None:
+    for name, rows in data.groupby(COLOUR, observed=True):
+        (x, y), colour = _xy(rows, figure), looks.colours[name]
+        x_u = _within(axes.get_xlim(), x, figure.x.uncertainty(rows))
+        y_u = _within(axes.get_ylim(), y, figure.y.uncertainty(rows))
+        if figure.style == "line" and y_u.any():
+            axes.fill_between(x, y - y_u, y + y_u, color=colour, alpha=0.25, lw=0)
+        elif (x_u.any() or y_u.any()) and len(data) <= _MOST_BARS:
+            axes.errorbar(x, y, y_u, x_u, fmt="none", ecolor=colour, elinewidth=0.5, alpha=0.6)
+
+
+def _within(ends: tuple[float, float], at: Any, u: Any) -> Any:
     """A bar that would run off both ends of its axis says nothing there, and is left out."""
-    for colour, rows in data.groupby(COLOUR, observed=True):
-        bars, places = {}, _xy(rows, figure)
-        ends = axes.get_xlim(), axes.get_ylim()
-        for name, axis, at, (low, high) in zip(
-            "xy", (figure.x, figure.y), places, ends, strict=True
-        ):
-            if f"{axis.column}_u" in rows:
-                u = rows[f"{axis.column}_u"].to_numpy(float) * axis.factor
-                bars[f"{name}err"] = np.where((at - u < low) & (at + u > high), 0, np.nan_to_num(u))
-        if figure.style == "line" and "yerr" in bars:
-            x, y = places
-            axes.fill_between(
-                x, y - bars["yerr"], y + bars["yerr"], color=looks.colours[colour], alpha=0.25, lw=0
-            )
-        elif bars and len(data) <= _MOST_BARS:
-            thin: dict[str, Any] = {"fmt": "none", "elinewidth": 0.5, "alpha": 0.6, **bars}
-            axes.errorbar(*places, ecolor=looks.colours[colour], **thin)
+    return np.where((at - u < ends[0]) & (at + u > ends[1]), 0, u)
 
 
 def _curves(axes: Axes, figure: Figure, data: pd.DataFrame, looks: _Looks, *, joined: bool) -> None:
     # A boiling curve is walked by raising the heat flux, whatever the superheat does.
     along = figure.y.column if figure.x.column == "superheat_k" else figure.x.column
     falling = data[BRANCH] == "falling" if looks.falls else pd.Series(False, data.index)
+    few = len(data) <= _MOST_BARS
     for (_, falls), rows in data.sort_values(along).groupby([CURVE, falling], observed=True):
         first = rows.iloc[0]
         look: dict[str, Any] = {"color": looks.colours[first[COLOUR]], "lw": 0.8 * joined}
         if figure.style != "line":
-            look |= looks.markers[first[looks.by]]
-            look |= {"markersize": 4.2 if len(data) <= _MOST_BARS else 1.5}
-            look |= (
-                _FALLING
-                if falls
-                else {
-                    "markeredgecolor": "white",
-                    "markeredgewidth": 0.3 * (len(data) <= _MOST_BARS),
-                }
-            )
-        style: dict[str, Any] = look | ({} if joined else {"linestyle": ""})
-        axes.plot(*_xy(rows, figure), **style)
+            look |= looks.markers[first[looks.by]] | {"markersize": 4.2 if few else 1.5}
+            look |= _FALLING if falls else _RISING if few else {"markeredgewidth": 0}
+        if not joined:
+            look["linestyle"] = ""
+        axes.plot(*_xy(rows, figure), **look)
 
 
 def _overlays(axes: Axes, figure: Figure, panel: str, looks: _Looks) -> None:
@@ -350,21 +325,13 @@ def _overlays(axes: Axes, figure: Figure, panel: str, looks: _Looks) -> None:
             axes.plot(x, y, lw=0.8, zorder=1, **look)
             looks.shown.add(model)
     for source, rows in figure.others.groupby(SOURCE) if len(figure.others) else ():
-        bars: dict[str, Any] = {
-            f"{k}err": rows.get(f"{a.column}_u", 0) * a.factor
-            for k, a in (("x", figure.x), ("y", figure.y))
-        }
-        marks: dict[str, Any] = _OTHERS | {
-            "marker": looks.others[source],
-            "markersize": 4.2,
-            "elinewidth": 0.5,
-        }
-        x, y = _xy(rows, figure)
-        axes.errorbar(x, y, **bars, **marks)
+        x_u, y_u = (axis.uncertainty(rows) for axis in (figure.x, figure.y))
+        marks: dict[str, Any] = _OTHERS | {"marker": looks.others[source], "markersize": 4.2}
+        axes.errorbar(*_xy(rows, figure), yerr=y_u, xerr=x_u, elinewidth=0.5, **marks)
 
 
-def _xy(rows: pd.DataFrame, figure: Figure) -> list[Any]:
-    return [figure.x.shown(rows), figure.y.shown(rows)]
+def _xy(rows: pd.DataFrame, figure: Figure) -> tuple[Any, Any]:
+    return figure.x.shown(rows), figure.y.shown(rows)
 
 
 def _numbered(figure: Figure, names: pd.Index, axes: Axes) -> Figure:

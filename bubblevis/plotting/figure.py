@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 #: Okabe and Ito's colours, which hold for colour-blind readers; and that of text.
@@ -41,6 +42,11 @@ class Axis:
     def shown(self, rows: pd.DataFrame) -> Any:
         """Return its values, in its unit."""
         return rows[self.column].to_numpy(float) * self.factor + self.shift
+
+    def uncertainty(self, rows: pd.DataFrame) -> Any:
+        """Return their uncertainties, with 0 where there is none."""
+        u = rows.get(f"{self.column}_u", pd.Series(0.0, rows.index))
+        return np.nan_to_num(u.to_numpy(float)) * self.factor
 
 
 @dataclass(frozen=True)

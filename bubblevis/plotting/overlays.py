@@ -86,12 +86,8 @@ def _model_lines(figure: Figure, table: Table, name: str) -> Iterator[pd.DataFra
             yield line.assign(**keys, curve=str(colour))
             continue
         line = _predicted(replace(figure, data=rows), table, name).sort_values(x)
-        yield (
-            line[[x, PREDICTED, CURVE]]
-            .rename(columns={PREDICTED: y})
-            .astype({CURVE: str})
-            .assign(**keys)
-        )
+        line = line[[x, PREDICTED, CURVE]].rename(columns={PREDICTED: y})
+        yield line.astype({CURVE: str}).assign(**keys)
 
 
 def _parity(figure: Figure, table: Table, names: list[str], band: float) -> Figure:

@@ -27,20 +27,16 @@ def limits_of(
 ) -> tuple[Kind, float, float]:
     """Return the kind of scale for an axis's values, and its ends."""
     data = data.dropna(subset=axis.column)
-    values = axis.shown(data)
-    u = np.nan_to_num(np.asarray(data.get(f"{axis.column}_u", 0), float)) * axis.factor
+    values, u = axis.shown(data), axis.uncertainty(data)
     wide = values.max() >= _LOGARITHMIC * values.min()
     counts = not axis.unit and bool((values == values.round()).all())
     log = values.min() > 0 and (wide and not counts if axis.log is None else axis.log)
     scale: Callable[[float], float] = np.log if log else float
     low, high = scale(values.min()), scale(values.max())
     span = max(high - low, _LEAST_LOG_SPAN if log else 0.1 * abs(high) if high == low else 0) or 1.0
-    reach = (
-        scale(np.maximum(values - u, 1e-300 if log else -np.inf).min()),
-        scale((values + u).max()),
-    )
-    low = 0 if from_zero else max(reach[0], low - _MOST_MARGIN * span) - _MARGIN * span
-    high = min(reach[1], high + _MOST_MARGIN * span) + _MARGIN * span
+    least, most = np.maximum(values - u, 1e-300 if log else -np.inf).min(), (values + u).max()
+    low = 0 if from_zero else max(scale(least), low - _MOST_MARGIN * span) - _MARGIN * span
+    high = min(scale(most), high + _MOST_MARGIN * span) + _MARGIN * span
     if log:
         spare = max(_LEAST_LOG_AXIS - (high - low), 0) / 2
         return "log", float(np.exp(low - spare)), float(np.exp(high + spare))
@@ -55,16 +51,11 @@ def set_scale(axes: Axes, name: Literal["x", "y"], kind: Kind, low: float, high:
         axis.set_major_locator(ticker.MaxNLocator(5, integer=True, min_n_ticks=1))
     elif kind == "linear" or high < 3 * low:
         axis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10]))
-        axis.set_minor_locator(
-            ticker.MaxNLocator(25, steps=[1, 2, 5, 10])
-            if kind == "log"
-            else ticker.AutoMinorLocator()
-        )
+        fine = ticker.MaxNLocator(25, steps=[1, 2, 5, 10])
+        axis.set_minor_locator(fine if kind == "log" else ticker.AutoMinorLocator())
     else:
         steps = (1, 2, 3, 5) if high < 12 * low else (1, 2, 5) if high < 200 * low else (1,)
         axis.set_major_locator(ticker.LogLocator(subs=steps))
         axis.set_minor_locator(ticker.LogLocator(subs=range(1, 10), numticks=100))
-    axis.set_major_formatter(
-        ticker.FuncFormatter(lambda value, _: f"{round(value, 12) + 0:.10g}".replace("-", "−"))
-    )
+    axis.set_major_formatter(lambda value, _: f"{round(value, 12) + 0:.10g}".replace("-", "−"))
     axis.set_minor_formatter(ticker.NullFormatter())

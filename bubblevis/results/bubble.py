@@ -38,12 +38,8 @@ class Bubble:
         ends = observation.bubbles.loc[observation.bubbles["bubble"] == number, "frame"]
         if ends.empty:
             raise BubblevisError(f"There is no bubble {number}: take one from the bubble column.")
-        self.number, self._end, self._observation, self._opener = (
-            number,
-            int(ends.iloc[0]),
-            observation,
-            opener,
-        )
+        self.number, self._end = number, int(ends.iloc[0])
+        self._observation, self._opener = observation, opener
         self._rows = np.flatnonzero(observation.outlines["bubble"] == number)
         own = observation.outlines.iloc[self._rows][
             ["frame", "attached", "x_px", "y_px", "diameter_px"]
