@@ -141,6 +141,11 @@ class BubbleRows:
         if self.marks[row] in ("", "accepted") and self._is_event[row]:
             self._keep(row)
 
+    def reflag(self, row: int, **flags: bool) -> None:
+        """Set or clear flags of a row."""
+        kept = set(self.columns["flags"][row].split(";")) - {"", *flags}
+        self._set(row, flags=";".join(sorted(kept | {name for name, on in flags.items() if on})))
+
     def _distances(
         self, frame: int, x: float, y: float, frames: float, px: float
     ) -> NDArray[np.float64]:

@@ -93,9 +93,8 @@ class BubbleTable(BubbleRows):
 
     def _redraw(self, row: int, frame: int, outline: ed.Outline) -> None:
         measured = sizes(outline, self._up)
-        flags = set(self.columns["flags"][row].split(";")) - {"", "cut", "small", "guessed"}
-        flags |= {"small"} if measured["diameter_px"] < RESOLVED_PX else set()
-        self._set(row, **measured, flags=";".join(sorted(flags)))
+        self._set(row, **measured)
+        self.reflag(row, cut=False, guessed=False, small=measured["diameter_px"] < RESOLVED_PX)
         self.drawn[row] = frame, outline
 
     def _move(self, row: int, place: ed.Place) -> None:
@@ -120,7 +119,7 @@ class BubbleTable(BubbleRows):
         self._redraw(row, event.frame, edit.outline)
         self._set(row, x_px=event.x_px, y_px=event.y_px)
         self._keep(row)
-        outline = self.tracks.find(event.frame, event.x_px, event.y_px, event.diameter_px)
+        outline = self.tracks.at(event)
         if outline is not None and self.owner_of(outline) is None:
             self.tracks.set(
                 self.tracks.of_bubble(self.tracks.columns["bubble"][outline] or -1), bubble=0
@@ -134,14 +133,12 @@ class BubbleTable(BubbleRows):
             return False
         row, event = self.last_row, edit.event
         if edit.guessed:
-            flags = {"guessed", *self.columns["flags"][row].split(";")} - {""}
-            error = dict.fromkeys(
-                ("diameter_px_u", "volume_diameter_px_u"), _GUESS * event.diameter_px
-            )
-            self._set(row, **error, flags=";".join(sorted(flags)))
+            error = _GUESS * event.diameter_px
+            self._set(row, diameter_px_u=error, volume_diameter_px_u=error)
+            self.reflag(row, guessed=True)
         if edit.birth is not None and np.isnan(self.columns["birth_frame"][row]):
             set_birth(self, row, edit.birth)
-        outline = self.tracks.find(event.frame, event.x_px, event.y_px, event.diameter_px)
+        outline = self.tracks.at(event)
         if outline is not None:
             take_over(self, row, outline)
         return True

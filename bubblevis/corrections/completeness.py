@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from . import edits as ed
 from .bubble_table import BubbleTable
-from .precision import CONFIDENCE, clopper_pearson
+from .precision import share_with_interval
 
 
 def complete_frames(table: BubbleTable, site: int = 0) -> NDArray[np.bool_]:
@@ -60,17 +60,13 @@ def estimate_recall(table: BubbleTable) -> dict[str, Any] | None:
     real, missed = int(departed.sum()), int(np.sum(table.marks[departed] == "added"))
     done = sum(bool(complete[first : last + 1].all()) for first, last in spans)
     known = done == len(spans) and real > 0
-    low, high = clopper_pearson(real - missed, real) if known else (None, None)
     return {
         "spans": len(spans),
         "checked": done,
         "frames": int(searched.sum()),
         "real": real,
         "found": real - missed,
-        "value": 1 - missed / real if known else None,
-        "low": low,
-        "high": high,
-        "confidence": CONFIDENCE,
+        **share_with_interval(real - missed, real, known),
     }
 
 

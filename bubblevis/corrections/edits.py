@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
@@ -17,17 +17,20 @@ Outline = Annotated[tuple[Point, ...], Field(min_length=3, max_length=10_000)]
 
 class Record(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    #: How a message names it, with its fields in braces.
+    words: ClassVar[str] = ""
+
+    def __str__(self) -> str:
+        return self.words.format_map(vars(self)) or super().__str__()
 
 
 class Place(Record):
     """Stands for the nucleation site within ``reach_px`` of a point."""
 
+    words = "the site at ({x_px:.0f}, {y_px:.0f}) px"
     x_px: Pixels
     y_px: Pixels
     reach_px: Reach
-
-    def __str__(self) -> str:
-        return f"the site at ({self.x_px:.0f}, {self.y_px:.0f}) px"
 
 
 class Event(Place):
@@ -37,63 +40,51 @@ class Event(Place):
     edit when a later analysis no longer finds this one.
     """
 
+    words = "the departure in frame {frame} at ({x_px:.0f}, {y_px:.0f}) px"
     frame: Frame
     reach_frames: Reach
     diameter_px: Reach
 
-    def __str__(self) -> str:
-        return f"the departure in frame {self.frame} at ({self.x_px:.0f}, {self.y_px:.0f}) px"
-
 
 class Accept(Record):
+    words = "accept {event}"
     kind: Literal["accept"] = "accept"
     event: Event
-
-    def __str__(self) -> str:
-        return f"accept {self.event}"
 
 
 class Reject(Record):
     """It is no departure: no bubble at all or, with ``fate``, one that ended on the wall."""
 
+    words = "reject {event}"
     kind: Literal["reject"] = "reject"
     event: Event
     fate: Literal["collapsed", "merged"] | None = None
 
-    def __str__(self) -> str:
-        return f"reject {self.event}"
-
 
 class Retime(Record):
+    words = "put {event} in frame {frame}"
     kind: Literal["retime"] = "retime"
     event: Event
     frame: Frame
 
-    def __str__(self) -> str:
-        return f"put {self.event} in frame {self.frame}"
-
 
 class Redraw(Record):
+    words = "redraw {event}"
     kind: Literal["redraw"] = "redraw"
     event: Event
     frame: Frame
     outline: Outline
 
-    def __str__(self) -> str:
-        return f"redraw {self.event}"
-
 
 class Add(Record):
     """A missed departure. If a later analysis finds it, that one takes this frame and outline."""
 
+    words = "add {event}"
     kind: Literal["add"] = "add"
     event: Event
     outline: Outline
     #: None if it is not known where it came from.
     site: Place | None
-
-    def __str__(self) -> str:
-        return f"add {self.event}"
 
 
 class Confirm(Record):
@@ -102,6 +93,7 @@ class Confirm(Record):
     Its outline is ``guessed`` if none was found there, so that it is a circle of the usual size.
     """
 
+    words = "add {event}"
     kind: Literal["confirm"] = "confirm"
     event: Event
     outline: Outline
@@ -109,63 +101,51 @@ class Confirm(Record):
     birth: Frame | None
     guessed: bool
 
-    def __str__(self) -> str:
-        return f"add {self.event}"
-
 
 class Dismiss(Record):
     """A possible miss that the audit offered is none."""
 
+    words = "dismiss {event}"
     kind: Literal["dismiss"] = "dismiss"
     event: Event
-
-    def __str__(self) -> str:
-        return f"dismiss {self.event}"
 
 
 class Move(Record):
     """The bubble came from the site at this place, which is a new one if there is none."""
 
+    words = "move {event} to {site}"
     kind: Literal["move"] = "move"
     event: Event
     site: Place
 
-    def __str__(self) -> str:
-        return f"move {self.event} to {self.site}"
-
 
 class MergeSites(Record):
+    words = "merge {site} into {into}"
     kind: Literal["merge_sites"] = "merge_sites"
     site: Place
     into: Place
-
-    def __str__(self) -> str:
-        return f"merge {self.site} into {self.into}"
 
 
 class SplitSite(Record):
     """Bubbles born nearer to ``second`` than to ``first`` get a site of their own."""
 
+    words = "split {site}"
     kind: Literal["split_site"] = "split_site"
     site: Place
     first: Point
     second: Point
 
-    def __str__(self) -> str:
-        return f"split {self.site}"
-
 
 class IgnoreSite(Record):
+    words = "ignore {site}"
     kind: Literal["ignore_site"] = "ignore_site"
     site: Place
-
-    def __str__(self) -> str:
-        return f"ignore {self.site}"
 
 
 class SetBursts(Record):
     """The first and last frame of every burst, in place of those that would be found."""
 
+    words = "set the bursts' edges"
     kind: Literal["set_bursts"] = "set_bursts"
     spans: tuple[tuple[Frame, Frame], ...]
 
@@ -175,9 +155,6 @@ class SetBursts(Record):
         if not apart or any(start > end for start, end in self.spans):
             raise ValueError("bursts overlap or run backwards")
         return self
-
-    def __str__(self) -> str:
-        return "set the bursts' edges"
 
 
 class Sample(Record):
@@ -194,81 +171,65 @@ class Sample(Record):
 class Spot(Record):
     """Stands for the outline of about this size and place in a frame, and for its track."""
 
+    words = "the track at ({x_px:.0f}, {y_px:.0f}) px in frame {frame}"
     frame: Frame
     x_px: Pixels
     y_px: Pixels
     diameter_px: Reach
 
-    def __str__(self) -> str:
-        return f"the track at ({self.x_px:.0f}, {self.y_px:.0f}) px in frame {self.frame}"
-
 
 class Trace(Record):
     """A new track, with an outline for each frame from this one on."""
 
+    words = "follow a bubble from frame {frame}"
     kind: Literal["trace"] = "trace"
     frame: Frame
     outlines: Annotated[tuple[Outline, ...], Field(min_length=1)]
 
-    def __str__(self) -> str:
-        return f"follow a bubble from frame {self.frame}"
-
 
 class Mend(Record):
+    words = "draw {spot} in frame {frame}"
     kind: Literal["mend"] = "mend"
     spot: Spot
     frame: Frame
     outline: Outline
 
-    def __str__(self) -> str:
-        return f"draw {self.spot} in frame {self.frame}"
-
 
 class Cut(Record):
     """From the spot's frame on, it is another track."""
 
+    words = "cut {spot}"
     kind: Literal["cut"] = "cut"
     spot: Spot
 
-    def __str__(self) -> str:
-        return f"cut {self.spot}"
-
 
 class Join(Record):
+    words = "join {spot} with {other}"
     kind: Literal["join"] = "join"
     spot: Spot
     other: Spot
 
-    def __str__(self) -> str:
-        return f"join {self.spot} with {self.other}"
-
 
 class Erase(Record):
+    words = "erase {spot}"
     kind: Literal["erase"] = "erase"
     spot: Spot
 
-    def __str__(self) -> str:
-        return f"erase {self.spot}"
-
 
 class Birth(Record):
+    words = "let {spot} be born in frame {frame}"
     kind: Literal["birth"] = "birth"
     spot: Spot
     frame: Frame
-
-    def __str__(self) -> str:
-        return f"let {self.spot} be born in frame {self.frame}"
 
 
 class MarkSite(Record):
     """A site that was seen to be active in this frame."""
 
+    words = "mark {site}"
     kind: Literal["mark_site"] = "mark_site"
     site: Place
     frame: Frame
-
-    def __str__(self) -> str:
-        return f"mark {self.site}"
 
 
 class Complete(Record):
@@ -287,12 +248,10 @@ class Complete(Record):
 class Search(Record):
     """Frames that were chosen at random, to be searched for missed departures."""
 
+    words = "choose frames {first} to {last} at random"
     kind: Literal["search"] = "search"
     first: Frame
     last: Frame
-
-    def __str__(self) -> str:
-        return f"choose frames {self.first} to {self.last} at random"
 
 
 class Gauge(Record):
@@ -300,6 +259,7 @@ class Gauge(Record):
     edge. An angle's are a point on the heater, the corner, and a point along the bubble's edge.
     """
 
+    words = "use the {tool} in frame {frame}"
     kind: Literal["gauge"] = "gauge"
     tool: Literal["caliper", "ellipse", "angle"]
     frame: Frame
@@ -310,9 +270,6 @@ class Gauge(Record):
         if fault := gauge_fault(self.tool, self.points):
             raise ValueError(fault)
         return self
-
-    def __str__(self) -> str:
-        return f"use the {self.tool} in frame {self.frame}"
 
 
 def gauge_fault(tool: str, points: tuple[Point, ...]) -> str:
@@ -330,21 +287,17 @@ def gauge_fault(tool: str, points: tuple[Point, ...]) -> str:
 
 
 class EraseGauge(Record):
+    words = "erase a measurement in frame {gauge.frame}"
     kind: Literal["erase_gauge"] = "erase_gauge"
     gauge: Gauge
-
-    def __str__(self) -> str:
-        return f"erase a measurement in frame {self.gauge.frame}"
 
 
 class Reviewed(Record):
     """A person is done with the analysis whose departures have this hash."""
 
+    words = "mark the recording as reviewed"
     kind: Literal["reviewed"] = "reviewed"
     population: str
-
-    def __str__(self) -> str:
-        return "mark the recording as reviewed"
 
 
 EventEdit = Accept | Reject | Retime | Redraw | Move

@@ -36,14 +36,15 @@ class HandEditor(Editor):
     def mend(self, outline: int, frame: int, points: ArrayLike) -> int:
         """Draw a track's outline in a frame, and return the new row."""
         self._check_frame(frame)
-        self._make(ed.Mend(spot=self._spot(outline), frame=frame, outline=checked_outline(points)))
+        spot = self.table.tracks.spot(outline)
+        self._make(ed.Mend(spot=spot, frame=frame, outline=checked_outline(points)))
         return self.table.last_outline
 
     def cut(self, outline: int) -> None:
         """Cut a track just before this outline."""
         if self.table.tracks.track_of(outline)[0] == outline:
             raise BubblevisError("The track begins here: go to the first frame of its second part.")
-        self._make(ed.Cut(spot=self._spot(outline)))
+        self._make(ed.Cut(spot=self.table.tracks.spot(outline)))
 
     def join(self, outline: int, other: int) -> None:
         table = self.table
@@ -55,14 +56,14 @@ class HandEditor(Editor):
             raise BubblevisError(
                 "The earlier of these bubbles has departed. If it has not, reject that first."
             )
-        self._make(ed.Join(spot=self._spot(outline), other=self._spot(other)))
+        self._make(ed.Join(spot=table.tracks.spot(outline), other=table.tracks.spot(other)))
 
     def erase(self, outline: int) -> None:
         """Remove a track, and its departure if that was added by hand."""
         owner = self.table.owner_of(outline)
         if owner is not None and self.table.marks[owner] != "added":
             raise BubblevisError("The analysis counted this bubble: reject it in the Review tab.")
-        self._make(ed.Erase(spot=self._spot(outline)))
+        self._make(ed.Erase(spot=self.table.tracks.spot(outline)))
 
     def set_birth(self, outline: int, frame: int) -> None:
         """Say in which frame a track's bubble first shows on the heater."""
@@ -70,7 +71,7 @@ class HandEditor(Editor):
         owner = self.table.owner_of(outline)
         if owner is not None and frame >= (end := self.table.columns["frame"][owner]):
             raise BubblevisError(f"It ends in frame {end}, so it must be born before that.")
-        self._make(ed.Birth(spot=self._spot(outline), frame=frame))
+        self._make(ed.Birth(spot=self.table.tracks.spot(outline), frame=frame))
 
     def mark_site(self, frame: int, x: float, y: float, reach: float) -> None:
         """Add an active site. No other may lie within ``reach``."""
@@ -132,6 +133,3 @@ class HandEditor(Editor):
     def mark_reviewed(self) -> None:
         """Note that a person is done with this analysis."""
         self._make(ed.Reviewed(population=self.table.population))
-
-    def _spot(self, outline: int) -> ed.Spot:
-        return self.table.tracks.spot(outline)

@@ -23,18 +23,20 @@ def estimate_precision(table: BubbleTable) -> dict[str, Any] | None:
         return None
     size, judged = len(marks), int(np.sum(marks != ""))
     real = judged - int(np.sum(marks == "rejected"))
-    low, high = clopper_pearson(real, size) if judged == size else (None, None)
     return {
         "population": int(np.sum(table.marks[table.automatic] != "ignored")),
         "sample": size,
         "judged": judged,
         "real": real,
         "unchanged": int(np.sum(marks == "accepted")),
-        "value": real / size if judged == size else None,
-        "low": low,
-        "high": high,
-        "confidence": CONFIDENCE,
+        **share_with_interval(real, size, judged == size),
     }
+
+
+def share_with_interval(hits: int, trials: int, known: bool) -> dict[str, float | None]:
+    """Return the summary's keys for a share, which are empty until it is ``known``."""
+    value, low, high = (hits / trials, *clopper_pearson(hits, trials)) if known else [None] * 3
+    return {"value": value, "low": low, "high": high, "confidence": CONFIDENCE}
 
 
 def clopper_pearson(hits: int, trials: int) -> tuple[float, float]:

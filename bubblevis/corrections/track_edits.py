@@ -18,11 +18,11 @@ def edit_track(table: BubbleRows, edit: ed.TrackEdit) -> bool:
             tracks.followed.update(rows.tolist())
             table.last_outline = int(rows[0])
         return made
-    if (row := _find(table, edit.spot)) is None:
+    if (row := tracks.at(edit.spot)) is None:
         return False
     table.last_outline = row
     if isinstance(edit, ed.Join):
-        return (other := _find(table, edit.other)) is not None and _join(table, row, other)
+        return (other := tracks.at(edit.other)) is not None and _join(table, row, other)
     if isinstance(edit, ed.Cut):
         _cut(table, row)
     elif isinstance(edit, ed.Erase):
@@ -49,11 +49,9 @@ def claim(table: BubbleRows, row: int, outline: int) -> None:
 def take_over(table: BubbleRows, row: int, outline: int) -> None:
     """Give a bubble the outlines from its birth on, if one that left before has claimed them."""
     owner, birth = table.owner_of(outline), table.columns["birth_frame"][row]
-    if (
-        owner is not None
-        and table.marks[owner] == "added"
-        and table.columns["frame"][owner] <= birth
-    ):
+    if owner is None or table.marks[owner] != "added":
+        return
+    if table.columns["frame"][owner] <= birth:
         theirs = table.tracks.of_bubble(table.columns["bubble"][owner])
         later = theirs[table.tracks.columns["frame"][theirs] >= birth]
         table.tracks.set(later, bubble=table.columns["bubble"][row])
@@ -63,17 +61,12 @@ def set_birth(table: BubbleRows, row: int, frame: float) -> None:
     """Set the frame of a bubble's birth; NaN if it was not seen. Earlier outlines are not its."""
     if frame >= table.columns["frame"][row]:
         return
-    tracks, flags = table.tracks, set(table.columns["flags"][row].split(";"))
+    tracks = table.tracks
     own = tracks.of_bubble(table.columns["bubble"][row])
     tracks.set(own[tracks.columns["frame"][own] < frame], bubble=0, attached=False)
-    flags = flags - {"", "birth_unseen"} | ({"birth_unseen"} if np.isnan(frame) else set())
     table.columns["birth_frame"][row] = frame
-    table.columns["flags"][row] = ";".join(sorted(flags))
+    table.reflag(row, birth_unseen=bool(np.isnan(frame)))
     table.note_change(row)
-
-
-def _find(table: BubbleRows, spot: ed.Spot) -> int | None:
-    return table.tracks.find(spot.frame, spot.x_px, spot.y_px, spot.diameter_px)
 
 
 def _mark_birth(table: BubbleRows, row: int, frame: int) -> None:

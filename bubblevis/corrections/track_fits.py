@@ -16,11 +16,8 @@ _RISING_FRAMES = 5
 
 def fit_tracks(bubbles: pd.DataFrame, table: BubbleTable, up: str | None) -> None:
     """Fill in, in place, the table's rows whose tracks were made or changed by a person."""
-    rows = [
-        row
-        for row in {*table.retraced, *np.flatnonzero(table.marks == "added").tolist()}
-        if not table.gone[row]
-    ]
+    changed = {*table.retraced, *np.flatnonzero(table.marks == "added").tolist()}
+    rows = [row for row in changed if not table.gone[row]]
     if up is None or not rows:
         return
     from ..events.growth import growth_exponent, line_at_start

@@ -34,11 +34,9 @@ class Tracks:
         return row >= self._count
 
     def polygon(self, row: int) -> NDArray[np.float32]:
-        return (
-            self._drawn[row - self._count]
-            if self.is_hand_made(row)
-            else self._automatic.polygons[row]
-        )
+        if self.is_hand_made(row):
+            return self._drawn[row - self._count]
+        return self._automatic.polygons[row]
 
     def spot(self, row: int) -> ed.Spot:
         """Return the anchor that leads back to a row."""
@@ -47,6 +45,10 @@ class Tracks:
         )
         frame = int(self.columns["frame"][row])
         return ed.Spot(frame=frame, x_px=x, y_px=y, diameter_px=max(size, 0.1))
+
+    def at(self, spot: ed.Spot | ed.Event) -> int | None:
+        """Return the row that an anchor leads to, if there is any."""
+        return self.find(spot.frame, spot.x_px, spot.y_px, spot.diameter_px)
 
     def in_frame(self, frame: int) -> Rows:
         frames = self.columns["frame"]
