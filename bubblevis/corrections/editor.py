@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Literal
@@ -52,6 +52,8 @@ class Editor:
             )
         self.table = BubbleTable(automatic, self.corrections.edits)
         self._undone: list[ed.Edit] = []
+        #: Is told of each new edit, once that is saved. Undoing and redoing do not tell it.
+        self.on_edit: Callable[[ed.Edit], object] = lambda _: None
 
     def corrected(self) -> Observation:
         """Return the observation with every edit made."""
@@ -183,15 +185,17 @@ class Editor:
         """Make the last undone edit again, and return it."""
         if not self._undone:
             raise BubblevisError("There is nothing to redo.")
-        *undone, edit = self._undone
-        self._make(edit)
-        self._undone = undone
-        return edit
+        self._apply(self._undone[-1])
+        return self._undone.pop()
 
     def _make(self, edit: ed.Edit) -> None:
+        self._apply(edit)
+        self._undone = []
+        self.on_edit(edit)
+
+    def _apply(self, edit: ed.Edit) -> None:
         self._save((*self.corrections.edits, edit))
         self.table.apply(edit)
-        self._undone = []
 
     def _save(self, edits: tuple[ed.Edit, ...]) -> None:
         changed = self._content() != self._on_disk

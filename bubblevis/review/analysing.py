@@ -28,7 +28,7 @@ from ..imaging.frames import Progress
 from ..results.folder import OWN_SETTINGS
 from ..results.summary import find_summary
 from . import memory
-from .project import ORIENTATION, Project, open_run
+from .project import ORIENTATION, Project, lost_keys, open_run
 
 #: These belong to one recording, and are never passed on to others.
 _PERSONAL = (*INPUTS, "camera.first_frame", "camera.last_frame", "sync.offset_s", "vision.verdict")
@@ -60,8 +60,7 @@ def would_replace(project: Project, settings: Settings, out: Path) -> str:
     if summary["inputs"]["recording"]["hash"] != project.hash:
         return f"{out} holds the results of another recording, {summary['recording']['name']}."
     saved = settings_of(Rig.model_validate(summary["settings"]["rig"]))
-    lost = differences(saved, settings).keys() & differences(saved, settings_of(Rig())).keys()
-    lost -= {"camera.fps", ORIENTATION}
+    lost = lost_keys(saved, settings) - {"camera.fps", ORIENTATION}
     return f"The results in {out} have another {', '.join(sorted(lost))}." if lost else ""
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from qtpy.QtCore import Qt, Signal  # type: ignore[attr-defined]
-from qtpy.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
+from qtpy.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
 from ..campaign.conditions import spelt
 from ..campaign.outputs import REPORT
@@ -19,7 +19,7 @@ from ..imaging.frames import Progress
 from . import widgets
 from .analysing import apply_to, overruled, shared_settings
 from .tasks import Tasks
-from .widgets import Notice, Text, row
+from .widgets import Notice, Text, column, row
 
 _MODEL = ("vision.model", "vision.segmenter")
 
@@ -48,19 +48,13 @@ class CampaignPanel(QWidget):
         self.table.currentItemChanged.connect(self._describe)
         self.table.itemActivated.connect(notice.guard(self._open_current))
         button = notice.button
-        layout = QVBoxLayout(self)
-        layout.addWidget(self.table, 1)
-        layout.addWidget(self.details)
-        layout.addLayout(
-            row(
-                button("Open", self._open_current),
-                button("Open the campaign's report", self._open_report),
-            )
+        report = button("Open the campaign's report", self._open_report)
+        opening = row(button("Open", self._open_current), report)
+        heading = Text("Copy from the open recording to all the others:")
+        copies = row(
+            button("Its set-up…", self._apply_all), button("Its model…", self._apply_model)
         )
-        layout.addWidget(Text("Copy from the open recording to all the others:"))
-        layout.addLayout(
-            row(button("Its set-up…", self._apply_all), button("Its model…", self._apply_model))
-        )
+        column(self, self.table, self.details, opening, heading, copies).setStretch(0, 1)
         self._fill()
 
     @property

@@ -6,19 +6,18 @@ from contextlib import suppress
 from typing import Any
 
 from qtpy.QtCore import QCoreApplication, QEvent, QObject, Qt
-from qtpy.QtWidgets import QDockWidget, QMainWindow, QVBoxLayout, QWidget
+from qtpy.QtWidgets import QDockWidget, QMainWindow, QWidget
+
+from .widgets import column
 
 _OFF_SCREEN = Qt.WidgetAttribute.WA_DontShowOnScreen
 
 
 def dock_under(viewer: Any, name: str, *widgets: QWidget) -> QDockWidget:
     """Stack widgets under the picture. The side docks keep their height."""
-    stack = QWidget()
-    layout = QVBoxLayout(stack)
+    layout = column(stack := QWidget(), *widgets)
     layout.setContentsMargins(4, 0, 4, 0)
     layout.setSpacing(2)
-    for widget in widgets:
-        layout.addWidget(widget)
     dock: QDockWidget = viewer.window.add_dock_widget(stack, name=name, area="bottom")
     if isinstance(window := dock.parent(), QMainWindow):
         window.setCorner(Qt.Corner.BottomRightCorner, Qt.DockWidgetArea.RightDockWidgetArea)

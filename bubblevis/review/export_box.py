@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from qtpy.QtCore import Qt
-from qtpy.QtWidgets import QCheckBox, QLabel, QSpinBox, QVBoxLayout, QWidget
+from qtpy.QtWidgets import QCheckBox, QLabel, QSpinBox, QWidget
 
 from ..errors import BubblevisError
 from ..export import export_span
@@ -16,7 +16,7 @@ from . import widgets
 from .session import Session
 from .stage import Stage
 from .tasks import Tasks
-from .widgets import Notice, ask_file, row
+from .widgets import Notice, ask_file, column, row
 
 
 class ExportBox(QWidget):
@@ -35,11 +35,8 @@ class ExportBox(QWidget):
         self.one_bubble.setChecked(session.row is not None)
         strip = notice.button("Film strip…", partial(self._ask, "png"))
         video = notice.button("Video…", partial(self._ask, "mp4"))
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 8, 0, 4)
-        layout.addWidget(self.one_bubble)
-        layout.addLayout(row(QLabel("or frames"), self.first, QLabel("to"), self.last))
-        layout.addLayout(row(strip, video))
+        span = row(QLabel("or frames"), self.first, QLabel("to"), self.last)
+        column(self, self.one_bubble, span, row(strip, video)).setContentsMargins(0, 8, 0, 4)
 
     def export(self, out: Path) -> None:
         """Start writing a file, with every correction so far."""

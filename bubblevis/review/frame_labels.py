@@ -71,15 +71,12 @@ class LabelFolder:
         self, labels: FrameLabels, picture: NDArray[Any], background: NDArray[Any], up: str
     ) -> None:
         path = self.folder / f"frame-{labels.frame:06}.json"
-        for file, image in (
-            (path.with_suffix(".png"), picture),
-            (self.folder / _BACKGROUND, background),
-        ):
+        images = {path.with_suffix(".png"): picture, self.folder / _BACKGROUND: background}
+        for file, image in images.items():
             if not file.exists():
+                encoded = cv2.imencode(".png", image.round().astype(picture.dtype))[1]
                 with replacing_file(file) as stream:
-                    stream.write(
-                        cv2.imencode(".png", image.round().astype(picture.dtype))[1].tobytes()
-                    )
+                    stream.write(encoded.tobytes())
         kinds = {BUBBLE: labels.bubbles, PROPOSED: labels.proposed, COMPLETE: labels.complete}
         notes = {"recording": self._recording, "frame": labels.frame, "up": up}
         content = {
@@ -92,9 +89,8 @@ class LabelFolder:
             "imageWidth": picture.shape[1],
             NOTES: notes | ON_CANVAS | {"background": _BACKGROUND},
         }
-        with replacing_file(
-            path, "the edit was not made. Make room, or give another folder"
-        ) as stream:
+        cure = "the edit was not made. Make room, or give another folder"
+        with replacing_file(path, cure) as stream:
             stream.write(json.dumps(content).encode("ascii"))
         self.saved[labels.frame] = labels
 
@@ -117,15 +113,12 @@ class LabelFolder:
     def _read(self, path: Path) -> FrameLabels:
         try:
             content = json.loads(path.read_bytes())
-            ours, frame = (
-                content[NOTES]["recording"] == self._recording,
-                int(content[NOTES]["frame"]),
-            )
+            recording, frame = content[NOTES]["recording"], int(content[NOTES]["frame"])
             names = {shape["label"] for shape in content["shapes"]}
             found = read_shapes(path, content, {name: name for name in names}, lambda _: None)
         except (KeyError, TypeError, ValueError) as error:
             raise BubblevisError(f"{path} is damaged: repair it, or move it away.") from error
-        if not ours:
+        if recording != self._recording:
             raise BubblevisError(
                 f"{path} is of another recording: give this one a folder of its own."
             )

@@ -8,10 +8,9 @@ from typing import Literal
 import numpy as np
 
 from ..corrections.edits import Gauge
-from ..errors import BubblevisError
 from ..measurements.gauges import gauge_values
 from ..wording.numbers import measured
-from .commands import Ask
+from .keys import Keys
 from .layers import Floats
 
 Tool = Literal["caliper", "ellipse", "angle"]
@@ -26,20 +25,18 @@ PROMPTS: dict[Tool, tuple[str, str]] = {
 }
 
 
-def ask_points(tool: Tool, ask: Ask, then: Callable[[Floats], None]) -> str:
+def ask_points(tool: Tool, keys: Keys, then: Callable[[Floats], None]) -> str:
     """Collect a tool's points, and return the first prompt."""
     drag, click = PROMPTS[tool]
 
     def dragged(stroke: Floats) -> None:
-        if len(stroke) < 2:
-            raise BubblevisError(f"That was a click. {drag}")
         ends = stroke[[0, -1]]
         if click:
-            ask(click, lambda third: then(np.vstack([ends, third[-1:]])))
+            keys.ask(click, lambda third: then(np.vstack([ends, third[-1:]])))
         else:
             then(ends)
 
-    return ask(drag, dragged)
+    return keys.ask(drag, dragged, drag=True)
 
 
 def path_of(gauge: Gauge) -> Floats:

@@ -29,9 +29,7 @@ class HandMeasuring:
     @property
     def outline(self) -> int | None:
         """A row of the selected track. It is looked up each time, since undoing renumbers them."""
-        if (spot := self._spot) is None:
-            return None
-        return self.session.table.tracks.find(spot.frame, spot.x_px, spot.y_px, spot.diameter_px)
+        return None if self._spot is None else self.session.table.tracks.at(self._spot)
 
     @property
     def owner(self) -> int | None:
@@ -57,11 +55,11 @@ class HandMeasuring:
 
     def trace(self, first_frame: int, outlines: Sequence[ArrayLike]) -> None:
         self._select(self._editor.trace(first_frame, outlines))
-        self.session.edited()
 
     def born(self, frame: int) -> None:
         self._editor.set_birth(self._selected(), frame)
-        self._select_near(frame)
+        if (row := self.outline_in(frame)) is not None:
+            self._select(row)
 
     def leaves(self, frame: int) -> None:
         """Make this the first frame with the bubble off the wall, and size it there."""
@@ -91,23 +89,19 @@ class HandMeasuring:
         if owner in session.table.events and frame == session.table.columns["frame"][owner]:
             session.row = owner
             self._editor.redraw(owner, frame, points)
-        session.edited()
 
     def cut(self, frame: int) -> None:
         self._editor.cut(row := self._here(frame))
         self._select(row)
-        self.session.edited()
 
     def join(self, frame: int, x: float, y: float) -> None:
         if (other := self.session.table.tracks.under(frame, x, y)) is None:
             raise BubblevisError("No outline is there: press J again, and click one.")
         self._editor.join(self._selected(), other)
-        self.session.edited()
 
     def erase(self) -> None:
         self._editor.erase(self._selected())
         self._spot = None
-        self.session.edited()
 
     def mark_site(self, frame: int, x: float, y: float, reach: float) -> None:
         """Give the selected departure this site, if it has none; else only mark the site."""
@@ -117,32 +111,20 @@ class HandMeasuring:
             session.move(x, y, reach)
         else:
             self._editor.mark_site(frame, x, y, reach)
-            session.edited()
 
     def set_span(self, frame: int, end: Literal["first", "last"]) -> None:
         first, last = self.span
         self.span = (frame, max(last, frame)) if end == "first" else (min(first, frame), frame)
 
-    def mark_complete(self, *, one_site: bool, holds: bool = True) -> None:
-        site = 0
-        if one_site and not (
-            self.owner is not None and (site := int(self.session.table.columns["site"][self.owner]))
-        ):
+    def mark_complete(self, *, one_site: bool = False, holds: bool = True) -> None:
+        sites, owner = self.session.table.columns["site"], self.owner
+        site = int(sites[owner]) if one_site and owner is not None else 0
+        if one_site and not site:
             raise BubblevisError("Click a bubble of that site first.")
         self._editor.mark_complete(*self.span, site, holds=holds)
-        self.session.edited(redraw=False)
-
-    def draw_span(self) -> None:
-        self.span = self._editor.draw_span()
-        self.session.edited(redraw=False)
 
     def _select(self, row: int) -> None:
         self._spot = self.session.table.tracks.spot(row)
-
-    def _select_near(self, frame: int) -> None:
-        if (row := self.outline_in(frame)) is not None:
-            self._select(row)
-        self.session.edited()
 
     def _selected(self) -> int:
         if (row := self.outline) is None:

@@ -9,14 +9,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from qtpy.QtCore import QSignalBlocker
-from qtpy.QtWidgets import QComboBox, QFormLayout, QLayout, QLineEdit, QVBoxLayout, QWidget
+from qtpy.QtWidgets import QComboBox, QFormLayout, QLayout, QLineEdit, QWidget
 
 from ..errors import BubblevisError
 from .heat_form import CHANNEL, ENTRIES, Entry, HeatForm, has_uncertainty
 from .log_plot import LogPlot
 from .setup_panel import SetupPanel
 from .tasks import Tasks
-from .widgets import Notice, Text, ask_file, narrow, row
+from .widgets import FAULT, Notice, Text, ask_file, column, narrow, row
 
 if TYPE_CHECKING:
     from ..config import Rig
@@ -36,11 +36,8 @@ class HeatPanel(QWidget):
         self._read: object = None
         self.reading = Tasks(self)
         self.reading.failed.connect(notice.complain)
-        self.plotted, self.plot, self.fault = (
-            narrow(QComboBox()),
-            LogPlot(),
-            Text(style="color: #ffab91"),
-        )
+        self.plotted, self.plot = narrow(QComboBox()), LogPlot()
+        self.fault = Text(style=f"color: {FAULT}")
         self.plotted.currentTextChanged.connect(self._plot)
         self.fields: dict[str, QComboBox] = {}
         self.uncertainties: dict[str, QLineEdit] = {}
@@ -48,12 +45,8 @@ class HeatPanel(QWidget):
         self._lines: dict[str, QLayout] = {}
         self._rows, self._depth_rows = QFormLayout(), QFormLayout()
         self._depth_title = Text("Depth of each thermocouple under the surface, mm")
-        layout = QVBoxLayout(self)
-        layout.addLayout(row(Text("Log"), setup.log, notice.button("…", self._browse)))
-        for widget in (self.plotted, self.plot, self.fault):
-            layout.addWidget(widget)
-        layout.addLayout(self._rows)
-        layout.addStretch()
+        log = row(Text("Log"), setup.log, notice.button("…", self._browse))
+        column(self, log, self.plotted, self.plot, self.fault, self._rows).addStretch()
         for entry in ENTRIES:
             self._add_row(entry)
             if entry.key == "conductivity_w_mk":

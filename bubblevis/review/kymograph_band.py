@@ -36,9 +36,7 @@ class KymographBand(QObject):
         if self._miniature is None and recording:
             self._miniature = kymographs.miniature_from(scene, recording)
         self._strips = {HEATER: kymographs.heater_strip(scene)}
-        self._strips |= {
-            f"Site {each.site}": each for each in kymographs.site_strips(scene).values()
-        }
+        self._strips |= {f"Site {k}": each for k, each in kymographs.site_strips(scene).items()}
         self._made: tuple[_Wanted, QImage] | None = None
         self._asked: _Wanted | None = None
         self.tasks, self.choice = Tasks(self), QComboBox(parent)
@@ -120,7 +118,5 @@ class KymographBand(QObject):
     def _keep(self, wanted: _Wanted, pictures: list[NDArray[np.uint8]]) -> None:
         grey = np.ascontiguousarray(pictures[0])
         height, width = grey.shape
-        self._made = (
-            wanted,
-            QImage(grey.data, width, height, width, QImage.Format.Format_Grayscale8).copy(),
-        )
+        image = QImage(grey.data, width, height, width, QImage.Format.Format_Grayscale8)
+        self._made = wanted, image.copy()

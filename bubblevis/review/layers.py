@@ -36,6 +36,7 @@ MARKS = {
     "ignored": "#808080",
 }
 MISS = "#{:02x}{:02x}{:02x}".format(*COLOURS["proposed"])
+YELLOW, GREEN, SKY = (240, 228, 66), (0, 220, 140), (86, 180, 233)
 _WALL, _ZONE, _REGION = (0, 200, 140), (170, 120, 255), (128, 128, 128)
 _TRACK, _MERGE = (0, 114, 178), (213, 94, 0)
 #: Tracks reach so many frames back, in so many steps.

@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from ..audit.auditing import circle
 from ..corrections.drawn import centre_and_diameter
-from .layers import Floats, lines
+from .layers import YELLOW, Floats, lines
 from .stage import PEN, Stage
 
-_INK = (240, 228, 66)
+HOW = "draw around it, or straight across it for a circle"
 #: A press that moves less than this on the screen is a click.
 _CLICK_PX = 4
 
@@ -21,7 +22,7 @@ class Pointer:
     """A stroke is (x, y) points in the recording's pixels. That of a click has one."""
 
     def __init__(self, stage: Stage, on_click: Callable[[Floats], object]) -> None:
-        self._stage, self._on_click = stage, on_click
+        self.stage, self._on_click = stage, on_click
         self._waiting: Callable[[Floats], object] | None = None
         stage.viewer.mouse_drag_callbacks.append(self._drag)
 
@@ -32,24 +33,24 @@ class Pointer:
     def ask(self, then: Callable[[Floats], object] | None) -> None:
         """Have the next stroke passed on, in place of panning. None cancels."""
         self._waiting = then
-        self._stage.viewer.scene.camera.mouse_pan = then is None
-        self._stage.viewer.cursor.style = "standard" if then is None else "cross"
-        self._stage.erase(PEN)
+        self.stage.viewer.scene.camera.mouse_pan = then is None
+        self.stage.viewer.cursor.style = "standard" if then is None else "cross"
+        self.stage.erase(PEN)
 
     def close(self) -> None:
         self.ask(None)
-        self._stage.viewer.mouse_drag_callbacks.remove(self._drag)
+        self.stage.viewer.mouse_drag_callbacks.remove(self._drag)
 
     def _drag(self, viewer: Any, event: Any) -> Iterator[None]:
         if event.button != 1:
             return
-        stage = self._stage
+        stage = self.stage
         points = [stage.pixel_at(event.position)]
         yield
         while event.type == "mouse_move":
             points.append(stage.pixel_at(event.position))
             if self._waiting:
-                stage.draw(PEN, lines([(points, _INK)]))
+                stage.draw(PEN, lines([(points, YELLOW)]))
             yield
         # The canvas drops moves that come quickly, so the last one may fall short of the release.
         if not np.array_equal(end := stage.pixel_at(event.position), points[-1]):
@@ -68,6 +69,5 @@ def outline_of(stroke: Floats) -> Floats:
     length = math.dist(stroke[0], stroke[-1])
     if centre_and_diameter([(x, y) for x, y in stroke])[2] >= length / 2:
         return stroke
-    turns = np.linspace(0, 2 * np.pi, 96, endpoint=False)
-    ring = length / 2 * np.column_stack([np.cos(turns), np.sin(turns)])
-    return np.asarray((stroke[0] + stroke[-1]) / 2 + ring)
+    x, y = (stroke[0] + stroke[-1]) / 2
+    return circle(x, y, length)

@@ -159,6 +159,11 @@ class Project:
             (self.folder / _LOCATION).write_text(str(Path(path).absolute()), "utf-8")
 
 
+def lost_keys(old: Settings, new: Settings) -> set[str]:
+    """Return the keys that were set in one set-up, and that another would change."""
+    return differences(old, new).keys() & differences(old, settings_of(Rig())).keys()
+
+
 def is_results(path: Path) -> bool:
     """Tell by names alone whether a path is a results folder or one of its files."""
     return ((path.parent if path.name in FILES else path) / SUMMARY).is_file()
@@ -189,8 +194,7 @@ def open_project(
     project.campaign = (out, listing) if out else None
     if given:
         given = project.fitted(given)
-        drawn = differences(settings_of(project.rig), settings_of(Rig()))
-        lost = drawn.keys() & differences(settings_of(given), settings_of(project.rig))
+        lost = lost_keys(settings_of(project.rig), settings_of(given))
         project.rig, project.displaced = given, project.rig if lost else None
         project.warnings += given.warnings
     project.rig = with_camera(project.rig, fps=fps, view=view)

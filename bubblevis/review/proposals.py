@@ -12,6 +12,7 @@ from ..config import Rig
 from ..imaging.frames import Progress
 from ..labels.picture import Polygon, box_between, ellipse_in
 from ..recordings import Recording
+from ..report.sampling import evenly_spaced
 from ..segmentation.learned.detection import (
     CONFIDENCE,
     DIAMETER,
@@ -48,11 +49,8 @@ class Proposer:
 
     def __init__(self, recording: Recording, rig: Rig) -> None:
         surveyed = survey(recording, rig.vision_settings())
-        self._view, self._usual, self._watched = (
-            surveyed.view,
-            surveyed.usual,
-            surveyed.optics.watched,
-        )
+        self._view, self._usual = surveyed.view, surveyed.usual
+        self._watched = surveyed.optics.watched
         self.up, self.background = self._view.up, self._view.image_as_filmed(self._usual)
         self._path, self._seen = rig.vision.model, dict[int, Bubbles]()
 
@@ -76,9 +74,7 @@ class Proposer:
 
     def offers(self, progress: Progress) -> list[Offer]:
         """Return frames from all over the recording, those with the most doubt first."""
-        frames = np.unique(
-            ((np.arange(_LOOKED_AT) + 0.5) * len(self._view) / _LOOKED_AT).astype(int)
-        )
+        frames = evenly_spaced(len(self._view), _LOOKED_AT)
         worth = {}
         for done, frame in enumerate(frames.tolist()):
             progress(done, len(frames))

@@ -6,13 +6,13 @@ from functools import partial
 from typing import get_args
 
 from qtpy.QtCore import Qt, QTimer, Signal  # type: ignore[attr-defined]
-from qtpy.QtWidgets import QComboBox, QVBoxLayout, QWidget
+from qtpy.QtWidgets import QComboBox, QWidget
 
 from ..analysis.pipeline import refresh
 from ..results import Results
 from ..results.store import REPORT
 from . import wording
-from .commands import commands
+from .commands import add_commands
 from .export_box import ExportBox
 from .filmstrip import FilmStrip
 from .keys import Keys
@@ -22,7 +22,7 @@ from .session import SAMPLE_SIZE, Order, Session
 from .stage import Stage
 from .tasks import Tasks
 from .timeline import Timeline
-from .widgets import Notice, Text, browse, row
+from .widgets import BOLD, Notice, Text, browse, column, row
 
 _ORDERS = "Most important first", "In order of time", "Random sample, for precision"
 #: The tables and report are made again after this long with no edit.
@@ -43,7 +43,7 @@ class ReviewPanel(QWidget):
         self._tasks, self._notice = tasks, notice
         recording = stage.project.recording
         self.strip, self.timeline = FilmStrip(session, recording), Timeline(session, recording)
-        self.progress, self.departure = Text(style="font-weight: bold"), Text()
+        self.progress, self.departure = Text(style=BOLD), Text()
         self.departure.setMinimumHeight(4 * self.fontMetrics().lineSpacing())
         self.numbers, self.account = Text(), Text()
         self.order = QComboBox()
@@ -55,15 +55,11 @@ class ReviewPanel(QWidget):
         self._timer = QTimer(self, singleShot=True, interval=_IDLE_MS)
         self._timer.timeout.connect(self.save_tables)
 
-        layout = QVBoxLayout(self)
-        layout.addLayout(row(self.order, self.more, notice.button("Report", self._open_report)))
-        for widget in (self.progress, self.departure):
-            layout.addWidget(widget)
         keys = Keys(self, pointer, notice, self.show_departure)
-        layout.addLayout(keys.grid(commands(session, stage, pointer, keys.ask, self.timeline)))
-        for part in (self.numbers, self.account, self.exports):
-            layout.addWidget(part)
-        layout.addStretch()
+        top = row(self.order, self.more, notice.button("Report", self._open_report))
+        judging = self.progress, self.departure, keys.new_grid()
+        column(self, top, *judging, self.numbers, self.account, self.exports).addStretch()
+        add_commands(keys, session, stage, self.timeline)
 
         session.on_edit = self._edited
         for source in (self.strip, self.timeline):

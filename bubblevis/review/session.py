@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from .._utils.arrays import Points
 from ..audit.auditing import Audit, circle
 from ..audit.scene import PLACE
+from ..corrections import edits as ed
 from ..corrections.bubble_table import BubbleTable
-from ..corrections.edits import Confirm, Dismiss, Sample, SetBursts
 from ..corrections.hand_editor import HandEditor
 from ..errors import BubblevisError
 from ..export.overlay import Overlay
@@ -26,10 +26,15 @@ Order = Literal["doubt", "time", "sample"]
 
 #: If all of 60 are real, precision is above 94 % with 95 % confidence.
 SAMPLE_SIZE = 60
+#: These edits change no outline, so the outlines, which may be millions, are not made again.
+_SAME_OUTLINES = (
+    *(ed.Accept, ed.Dismiss, ed.Sample, ed.SetBursts, ed.Reviewed),
+    *(ed.Complete, ed.Search, ed.Gauge, ed.EraseGauge),
+)
 
 
 class Session:
-    """Every method that edits has saved the edit when it returns, and has called ``on_edit``.
+    """Each edit, also one made through ``editor``, is saved at once and calls ``on_edit``.
 
     A row of 0 or more is a departure's in the table. ``~row`` is a possible miss's in the audit.
     """
@@ -38,13 +43,13 @@ class Session:
         assert results.folder
         self.results, self.folder = results, results.folder
         automatic = results._automatic or read_observation(self.folder)
-        self.editor = HandEditor(
-            self.folder, automatic, results.summary["inputs"]["recording"]["hash"]
-        )
+        recording = results.summary["inputs"]["recording"]["hash"]
+        self.editor = HandEditor(self.folder, automatic, recording)
         self.audit = Audit(automatic)
         self.ranking = self.audit.queue
         self._settle()
         self.overlay = Overlay(self.editor.corrected())
+        self.editor.on_edit = lambda edit: self._edited(redraw=not isinstance(edit, _SAME_OUTLINES))
         self.on_edit: Callable[[], object] = lambda: None
         self.order: Order = "doubt"
         #: The row that is selected.
@@ -132,7 +137,6 @@ class Session:
     def enlarge_sample(self) -> None:
         self.editor.draw_sample(SAMPLE_SIZE)
         self.set_order("sample")
-        self.edited()
 
     def step(self, by: int) -> None:
         """Go along the queue, round its ends."""
@@ -176,81 +180,71 @@ class Session:
         row = self.overlay.under(frame, x, y)
         points = circle(x, y, size) if row is None else self.overlay.polygons[row]
         self.row = self.editor.confirm(frame, points, foot, np.nan, guessed=row is None)
-        self.edited()
         return row is not None
 
     def retime(self, frame: int) -> None:
         self.editor.retime(self._counted(), frame)
-        self.edited()
 
     def redraw(self, frame: int, points: ArrayLike) -> None:
         self.editor.redraw(self._counted(), frame, points)
-        self.edited()
 
     def add(self, frame: int, points: ArrayLike) -> None:
         self.row = self.editor.add(frame, points)
-        self.edited()
 
     def move(self, x: float, y: float, reach: float) -> None:
         self.editor.move(self._counted(), x, y, reach)
-        self.edited()
 
     def merge_site(self, x: float, y: float) -> None:
         """Merge the site of the selected departure into the other site nearest to a point."""
         if not (other := self.table.nearest_site(x, y, but=self.value("site"))[0]):
             raise BubblevisError("There is no other site to merge with.")
         self.editor.merge_sites(self.value("site"), other)
-        self.edited()
 
     def split_site(self, x: float, y: float) -> None:
         self.editor.split_site(self.value("site"), x, y)
-        self.edited()
 
     def ignore_site(self, x: float, y: float) -> None:
         """Ignore the site nearest to a point; it may be one with no departures."""
         if not (site := self.table.nearest_site(x, y)[0]):
             raise BubblevisError("There is no site to ignore.")
         self.editor.ignore_site(site)
-        self.edited()
         if self.row not in self.queue:
             self._advance()
 
     def move_burst_edge(self, frame: int, edge: Literal["start", "end"]) -> None:
         self.editor.move_burst_edge(self.bursts, frame, edge)
-        self.edited(redraw=False)
 
     def toggle_burst(self, frame: int) -> None:
         self.editor.toggle_burst(self.bursts, frame)
-        self.edited(redraw=False)
 
     def mark_reviewed(self) -> None:
         if not self.table.reviewed:
             self.editor.mark_reviewed()
-            self.edited(redraw=False)
 
     def undo(self) -> str:
         """Take back the last edit, go to the departure that it concerned, and describe it."""
         concerned = self.table.last_row
-        return self._return_to(self.editor.undo(), concerned)
+        self._return_to(edit := self.editor.undo(), concerned)
+        return f"Undone: {edit}."
 
     def redo(self) -> str:
-        return self._return_to(self.editor.redo(), self.table.last_row)
+        self._return_to(edit := self.editor.redo(), self.table.last_row)
+        return f"Redone: {edit}."
 
-    def _return_to(self, edit: object, row: int) -> str:
+    def _return_to(self, edit: object, row: int) -> None:
         if self.order == "sample" and not self.table.sample:
             self.order = "doubt"
         self._settle()
         event = getattr(edit, "event", None)
         place = [(event.frame, event.x_px, event.y_px, event.diameter_px)] if event else []
         (misses,) = np.nonzero(self.audit.settled_by(np.reshape(place, (-1, 4))) >= 0)
-        if isinstance(edit, Confirm | Dismiss) and len(misses):
+        if isinstance(edit, ed.Confirm | ed.Dismiss) and len(misses):
             self.row = self._added.get(~int(misses[0]), ~int(misses[0]))
         elif event and row in self.table.events:
             self.row = row
         elif self.row not in self.queue:
             self.set_order(self.order)
-        self.edited(redraw=not isinstance(edit, Sample | SetBursts))
-        return str(edit)
+        self._edited(redraw=not isinstance(edit, ed.Sample | ed.SetBursts))
 
     def _current(self) -> int:
         if self.row is None:
@@ -265,21 +259,19 @@ class Session:
             self.row = row = self.editor.confirm(
                 int(miss["frame"]), points, foot, miss["birth_frame"], guessed=guessed
             )
-            self.edited()
         return row
 
     def _keep(self) -> None:
         if (mark := self.mark_of(self._counted())) in ("", "rejected"):
             self.editor.accept(self._current())
-            self.edited(redraw=mark == "rejected")
+            if mark == "rejected":  # its outlines come back
+                self._edited(redraw=True)
 
     def _drop(self, fate: Literal["collapsed", "merged"] | None = None) -> None:
         if (row := self._current()) >= 0:
             self.editor.reject(row, fate)
-            self.edited()
         elif not self.mark_of(row):
             self.editor.dismiss(int(self.value("frame")), *map(self.value, PLACE[1:]))
-            self.edited(redraw=False)
 
     def _settle(self) -> None:
         """Find the possible misses that have been added, with their new rows, and dismissed."""
@@ -298,7 +290,7 @@ class Session:
     def _unjudged(self, rows: list[int], otherwise: int | None) -> int | None:
         return next((row for row in rows if not self.mark_of(row)), otherwise)
 
-    def edited(self, redraw: bool = True) -> None:
+    def _edited(self, *, redraw: bool) -> None:
         """Take note of an edit. Without ``redraw``, it changed no outline."""
         self._settle()
         if self.row is not None:

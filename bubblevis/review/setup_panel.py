@@ -27,17 +27,18 @@ from ..imaging.frames import Upright
 from ..imaging.settings import Verdict
 from . import widgets
 from .analysing import analyse, would_replace
-from .layers import Floats, lines
+from .layers import SKY, YELLOW, Floats, lines
 from .pointer import Pointer
 from .preview import Outline, Preview
+from .project import lost_keys
 from .rig_editing import changed, save_rig, with_ruler
 from .shape_layers import EXCLUDED, REGION, WALL, ZONES, ShapeLayers
 from .stage import PREVIEW, Stage
 from .tasks import Tasks
 from .widgets import Notice, Text, ask_file, ask_folder, row
 
-_RULER, _YELLOW, _RED = "ruler", (240, 228, 66), (255, 60, 60)
-_SURFACE, _SURFACE_ROW, _SKY = "free surface", "free_surface_row", (86, 180, 233)
+_RULER, _RED = "ruler", (255, 60, 60)
+_SURFACE, _SURFACE_ROW = "free surface", "free_surface_row"
 _UNSET, _TOML = "automatic", "Rig file (*.toml)"
 #: Label, section and key; then the choices, or the largest value, the step and the decimals.
 _FIELDS: tuple[tuple[str, str, str, tuple[Any, ...]], ...] = (
@@ -135,31 +136,31 @@ class SetupPanel(QWidget):
 
     def use_model(self, path: Path | None) -> None:
         """Take a taught model or, with None, the shipped one."""
-        self.change(lambda rig: changed(rig, "vision", model=path, segmenter=None))
+        self._set("vision", model=path, segmenter=None)
 
     def ask_ruler(self) -> None:
         def then(stroke: Floats) -> None:
             self._ruler = stroke[[0, -1]]
-            self._stage.draw(_RULER, lines([(self._ruler, _YELLOW)]))
+            self._stage.draw(_RULER, lines([(self._ruler, YELLOW)]))
             self._notice.say("Now type the line's true length.")
             self._measure()
             self.length.setFocus()
             self.length.selectAll()
 
-        if self.shapes:
-            self.shapes.rest()
-        self._pointer.ask(then)
-        self._notice.say("Drag over something of known length, in the plane of the bubbles.")
+        self._ask("Drag over something of known length, in the plane of the bubbles.", then)
 
     def ask_surface(self) -> None:
         def then(stroke: Floats) -> None:
             row = round(float(self._upright().points_upright(stroke)[-1, 1]), 1)
-            self.change(lambda rig: changed(rig, "vision", free_surface_row=max(row, 0.0)))
+            self._set("vision", free_surface_row=max(row, 0.0))
 
+        self._ask("Click the free surface where it is at rest.", then)
+
+    def _ask(self, prompt: str, then: Callable[[Floats], None]) -> None:
         if self.shapes:
             self.shapes.rest()
         self._pointer.ask(then)
-        self._notice.say("Click the free surface where it is at rest.")
+        self._notice.say(prompt)
 
     def _found(self, key: str) -> Any:
         """The rig's value of a key of [vision], or else the one that the analysis found."""
@@ -175,7 +176,7 @@ class SetupPanel(QWidget):
         if self.shapes and (row := self._found(_SURFACE_ROW)):
             view = self._upright()
             ends = view.points_as_filmed(np.array([(0, row), (view.shape[1] - 1, row)], float))
-            self._stage.draw(_SURFACE, lines([(ends, _SKY)]))
+            self._stage.draw(_SURFACE, lines([(ends, SKY)]))
         else:
             self._stage.erase(_SURFACE)
 
@@ -210,8 +211,7 @@ class SetupPanel(QWidget):
         return settings_of(self.rig, self.path_in(self.log), self.path_in(self.masks))
 
     def _paths_changed(self) -> None:
-        background = self.path_in(self.background)
-        self.change(lambda rig: changed(rig, "camera", background=background))
+        self._set("camera", background=self.path_in(self.background))
 
     def _lay_out(self) -> None:
         form, button = QFormLayout(self), self._notice.button
@@ -248,13 +248,10 @@ class SetupPanel(QWidget):
             form.addRow(label, row(field, *pickers))
 
     def _frame_field(self, key: str) -> QSpinBox:
-        def set_to(frame: int) -> None:
-            self.change(lambda rig: changed(rig, "camera", **{key: None if frame < 0 else frame}))
-
         field = QSpinBox(minimum=-1, maximum=self._project.shape[0] - 1)
         field.setSpecialValueText(key.removesuffix("_frame"))
         field.setKeyboardTracking(False)
-        field.valueChanged.connect(set_to)
+        field.valueChanged.connect(lambda at: self._set("camera", **{key: None if at < 0 else at}))
         return field
 
     def _field(self, section: str, key: str, kind: tuple[Any, ...]) -> QComboBox | QDoubleSpinBox:
@@ -262,7 +259,7 @@ class SetupPanel(QWidget):
             self._ruler = None if key == "px_per_mm" else self._ruler
             values = {key: None if value in (0, _UNSET) else value}
             values |= {"px_per_mm_u": 0.0} if key == "px_per_mm" else {}
-            self.change(lambda rig: changed(rig, section, **values))
+            self._set(section, **values)
 
         if isinstance(kind[0], str):
             choice = QComboBox()
@@ -285,6 +282,9 @@ class SetupPanel(QWidget):
                 self._notice.say(" ".join(warnings))
             self._project.keep_draft(self._settings(), self.setting()[1])
         self._show_rig()
+
+    def _set(self, section: str, **values: object) -> None:
+        self.change(lambda rig: changed(rig, section, **values))
 
     def _open_model(self) -> None:
         if path := ask_file(self, "Open a taught model"):
@@ -357,8 +357,7 @@ class SetupPanel(QWidget):
                 self.set_path(field, analysed[key] or "")
 
     def _replace(self, rig: Rig, question: str) -> bool:
-        now = settings_of(self.rig)
-        lost = differences(now, settings_of(Rig())).keys() & differences(now, settings_of(rig))
+        lost = lost_keys(settings_of(self.rig), settings_of(rig))
         if lost and not widgets.confirm(self, f"{question} It replaces {', '.join(sorted(lost))}."):
             return False
         self._ruler = None

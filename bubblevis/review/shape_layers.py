@@ -11,6 +11,7 @@ import cv2
 import numpy as np
 
 from ..config import Rig
+from ..labels.picture import ellipse_within
 from .layers import Floats
 from .rig_editing import changed, with_zones
 from .stage import Stage
@@ -134,7 +135,5 @@ class ShapeLayers:
 def _corners(points: Floats, kind: str) -> list[list[float]]:
     points = np.asarray(points, float)[:, ::-1]
     if kind == "ellipse":  # napari keeps the corners of its box
-        turns = np.linspace(0, 2 * np.pi, 32, endpoint=False)
-        axes = (points[[1, 3]] - points[0]) / 2
-        points = points.mean(axis=0) + np.column_stack([np.cos(turns), np.sin(turns)]) @ axes
+        points = ellipse_within(points)
     return list(points.round(1).tolist())

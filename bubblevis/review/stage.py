@@ -17,7 +17,7 @@ from .session import Session
 OUTLINES, TRACKS, SCENE = "outlines", "tracks and merges", "wall and zones"
 SITES, DEPARTURES, PREVIEW, PEN = "sites", "departures", "preview", "pen"
 #: On the screen, in its own pixels.
-_LINE_PX, _SITE_PX = 1.6, 9
+_LINE_PX, _SITE_PX, _NEAR_PX = 1.6, 9, 14
 _TIME = "#f0501e"
 #: The view of a departure is this many diameters high, and no fewer pixels than this.
 _VIEW_DIAMETERS, _VIEW_PX = 4, 60
@@ -64,6 +64,11 @@ class Stage:
     def zoom(self) -> float:
         """Pixels of the screen to one of the recording."""
         return float(self.viewer.scene.camera.zoom / (self.px_per_mm or 1))
+
+    @property
+    def reach(self) -> float:
+        """How far from a thing a click still means it, in the recording's pixels."""
+        return _NEAR_PX / self.zoom
 
     def own_layers(self) -> list[Any]:
         return [layer for layer in self.viewer.layers if layer.metadata.get(OWNER) is self.project]

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 from qtpy.QtCore import Signal  # type: ignore[attr-defined]
-from qtpy.QtWidgets import QVBoxLayout, QWidget
+from qtpy.QtWidgets import QWidget
 
 from .._utils.saving import move
 from ..config import Rig
@@ -19,24 +19,17 @@ from ..labels.picture import Polygon, box_between
 from ..results.folder import TAUGHT
 from ..results.inputs import identify_recording
 from ..training import teaching
-from .commands import Command, stepping
 from .frame_labels import FrameLabels, LabelFolder
 from .keys import Keys
-from .layers import Floats, lines
+from .layers import GREEN, SKY, YELLOW, Floats, lines
 from .pointer import Pointer, outline_of
 from .proposals import Offer, Proposer
 from .stage import Stage
 from .tasks import Tasks
-from .widgets import FAULT, Notice, Text, ask_folder, row
+from .widgets import BOLD, FAULT, Notice, Text, ask_folder, column, row
 
 LABELS, COMPARED = "labels", "old and new outlines"
-_PROPOSED, _BUBBLE, _REGION, _COMPLETE = (
-    (86, 180, 233),
-    (0, 220, 140),
-    (240, 228, 66),
-    (0, 220, 140),
-)
-_OLD, _NEW = _PROPOSED, (255, 92, 61)
+_RED = 255, 92, 61
 _HOW = (
     "Correct the outlines in the yellow box. Click a false one to delete it, and click a missed "
     "bubble to add it. To draw an outline yourself, press D and drag across the bubble or around "
@@ -60,7 +53,7 @@ class TeachPanel(QWidget):
     ) -> None:
         """``setting`` gives the rig as it is now drafted, and the results folder."""
         super().__init__()
-        self._stage, self._pointer, self._tasks, self._notice = stage, pointer, tasks, notice
+        self._stage, self._tasks, self._notice = stage, tasks, notice
         self._setting, self._start = setting, setting()
         self._proposer: Proposer | None = None
         self.label_folder: LabelFolder | None = None
@@ -70,7 +63,7 @@ class TeachPanel(QWidget):
         self.taught: teaching.Taught | None = None
         self._undo: list[FrameLabels] = []
         self._compared: int | None = None
-        self.state, self.result, self.lacking = Text(style="font-weight: bold"), Text(), Notice()
+        self.state, self.result, self.lacking = Text(style=BOLD), Text(), Notice()
         self.looks = Tasks(self)
         self.looks.failed.connect(notice.complain)
         self.looks.idle.connect(self.show_frame)
@@ -124,13 +117,9 @@ class TeachPanel(QWidget):
             both = partial(proposer.outlines, frame)
             self.looks.start(lambda _: (both(), both(path)), self._compare)
         elif labels and labels.frame == frame and not self.taught:
-            kinds = (
-                (labels.proposed, _PROPOSED),
-                (labels.bubbles, _BUBBLE),
-                (labels.complete, _COMPLETE),
-            )
-            drawn = [(each, colour) for some, colour in kinds for each in some]
-            drawn += [] if self.region is None else [(self.region, _REGION)]
+            drawn = [(each, GREEN) for each in (*labels.bubbles, *labels.complete)]
+            drawn += [(each, SKY) for each in labels.proposed]
+            drawn += [] if self.region is None else [(self.region, YELLOW)]
         self._stage.draw(LABELS, lines(drawn, closed=True))
         self.keep.setEnabled(self.taught is not None)
         saved = self.label_folder.saved.values() if self.label_folder else ()
@@ -153,34 +142,22 @@ class TeachPanel(QWidget):
         self._tasks.start(work, self._trained)
 
     def _lay_out(self) -> None:
-        layout = QVBoxLayout(self)
         try:
             teaching.require_pytorch()
         except BubblevisError as error:
             self.lacking.say(f"{error} You can label frames meanwhile.", FAULT)
-        layout.addWidget(self.lacking)
         self.lacking.setVisible(bool(self.lacking.text()))
-        layout.addWidget(Text(_HOW))
-        layout.addWidget(self.state)
-        rows = [
-            [
-                Command("Next frame", "next", "Go to the next frame to label.", self._next),
-                Command("This frame", "label this frame", "Label the frame in view.", self._this),
-                Command("Undo", "undo", "Undo.", self._back),
-            ],
-            [
-                Command("Draw", "draw", "Draw a bubble's outline.", self._draw),
-                Command("Box", "box", "Choose another part to label.", self._box),
-                Command("Complete", "complete", "All in the box is labelled.", self._complete),
-            ],
-            stepping(self._stage, self._pointer),
-        ]
-        layout.addLayout(self._keys.grid(rows))
-        button = self._notice.button
+        keys, grid, button = self._keys, self._keys.new_grid(), self._notice.button
+        keys.add("Next frame", "next", "Go to the next frame to label.", self._next)
+        keys.add("This frame", "label this frame", "Label the frame in view.", self._this)
+        keys.add("Undo", "undo", "Undo.", self._back)
+        keys.add("Draw", "draw", "Draw a bubble's outline.", self._draw)
+        keys.add("Box", "box", "Choose another part to label.", self._box)
+        keys.add("Complete", "complete", "All in the box is labelled.", self._complete)
         self.keep = button("Keep the model", self._keep)
         self.keep.setEnabled(False)
-        layout.addLayout(row(button("Train", self.train), self.keep))
-        layout.addWidget(self.result)
+        training = row(button("Train", self.train), self.keep)
+        layout = column(self, self.lacking, Text(_HOW), self.state, grid, training, self.result)
         layout.addStretch()
         layout.addWidget(button("Export the labels…", self._export))
 
@@ -241,13 +218,7 @@ class TeachPanel(QWidget):
 
     def _ask(self, prompt: str, then: Callable[[Floats], None]) -> str:
         self._open_labels()
-
-        def finish(stroke: Floats) -> None:
-            if len(stroke) < 2:
-                raise BubblevisError(f"That was a click. {prompt}")
-            then(stroke)
-
-        return self._keys.ask(prompt, finish)
+        return self._keys.ask(prompt, then, drag=True)
 
     def _draw(self) -> str:
         def then(stroke: Floats) -> None:
@@ -291,9 +262,7 @@ class TeachPanel(QWidget):
 
     def _compare(self, both: tuple[list[Polygon], list[Polygon]]) -> None:
         if self.taught and self.isVisible():
-            drawn = [
-                (e, colour) for some, colour in zip(both, (_OLD, _NEW), strict=True) for e in some
-            ]
+            drawn = [(each, SKY) for each in both[0]] + [(each, _RED) for each in both[1]]
             self._stage.draw(COMPARED, lines(drawn, closed=True))
 
     def _keep(self) -> None:

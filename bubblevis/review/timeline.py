@@ -215,11 +215,9 @@ class Timeline(QWidget):
         session, (rows, places) = self._session, self.marks()
         size = 3.5 if len(rows) < self.width() / 4 else 1.5
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(QPen(QColor("black"), 0.7) if size > 2 else Qt.PenStyle.NoPen)
         for k in np.unique((places / size).round(), axis=0, return_index=True)[1].tolist():
             mark, point = session.mark_of(rows[k]), QPointF(*places[k])
-            painter.setPen(
-                QPen(QColor("black"), 0.7 * (size > 2)) if size > 2 else Qt.PenStyle.NoPen
-            )
             painter.setBrush(QColor(MISS if rows[k] < 0 and not mark else MARKS[mark]))
             if rows[k] < 0 and size > 2:
                 painter.drawPolygon(_DIAMOND.translated(point))

@@ -14,6 +14,7 @@ from qtpy.QtWidgets import (
     QFrame,
     QHBoxLayout,
     QLabel,
+    QLayout,
     QMessageBox,
     QPushButton,
     QScrollArea,
@@ -25,7 +26,7 @@ from qtpy.QtWidgets import (
 from ..errors import BubblevisError
 from .tasks import Cancelled
 
-FAULT = "#ffab91"
+FAULT, BOLD = "#ffab91", "font-weight: bold"
 
 
 class Text(QLabel):
@@ -94,18 +95,15 @@ def row(*widgets: QWidget) -> QHBoxLayout:
     return layout
 
 
-def boxed(*widgets: QWidget, upright: bool = False) -> QWidget:
-    """Return one widget that holds these in a row, or from the top down."""
-    box = QWidget()
-    layout = QVBoxLayout(box) if upright else QHBoxLayout(box)
-    for widget in widgets:
-        layout.addWidget(widget)
-    if upright:
-        layout.addStretch()
-    else:
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(4)
-    return box
+def column(panel: QWidget, *parts: QWidget | QLayout) -> QVBoxLayout:
+    """Lay out a panel from the top down."""
+    layout = QVBoxLayout(panel)
+    for part in parts:
+        if isinstance(part, QLayout):
+            layout.addLayout(part)
+        else:
+            layout.addWidget(part)
+    return layout
 
 
 def scrolled(panel: QWidget) -> QScrollArea:

@@ -6,19 +6,16 @@ from typing import Any
 
 from ..corrections.applying import estimate_sentences
 from ..corrections.completeness import complete_frames
-from ..wording.findings import caveat_of
-from ..wording.numbers import known, measured
+from ..wording.findings import bubble_findings, is_bottom
+from ..wording.numbers import known
 from .hand_measuring import HandMeasuring
 from .session import Session
 
 
 def progress(session: Session) -> str:
     if not (queue := session.queue):
-        return (
-            "There are no departures to review."
-            if session.is_withheld
-            else "No departures were found."
-        )
+        withheld = session.is_withheld
+        return "There are no departures to review." if withheld else "No departures were found."
     judged, misses = sum(map(bool, map(session.mark_of, queue))), sum(row < 0 for row in queue)
     place = (
         f"{queue.index(session.row) + 1} of {len(queue)}" if session.row in queue else "Selected"
@@ -94,20 +91,18 @@ def numbers(summary: dict[str, Any]) -> str:
     """The headline figures, as they are in the saved tables."""
     if summary["departures"] is None:
         return ""
-    unit = "mm" if summary["settings"]["px_per_mm"] else "px"
-    if summary["settings"]["view"] == "bottom":
-        lines = [
-            "Footprints that vanished {departures} · sites {active_sites}".format(**summary),
-            _mean(summary, "Footprint diameter", "diameter", unit),
-            _mean(summary, "Nucleation frequency", "nucleation_frequency", "Hz"),
-        ]
+    if is_bottom(summary):
+        counts = "Footprints that vanished {departures} · sites {active_sites}"
+        labels = {"diameter": "Footprint diameter", "nucleation_frequency": "Nucleation frequency"}
     else:
-        lines = [
-            "Departures {departures} · sites {active_sites} · bursts {bursts}".format(**summary),
-            _mean(summary, "Diameter", "diameter", unit),
-            _mean(summary, "Frequency", "departure_frequency", "Hz"),
-        ]
-    return "\n".join(filter(None, lines))
+        counts = "Departures {departures} · sites {active_sites} · bursts {bursts}"
+        labels = {"diameter": "Diameter", "departure_frequency": "Frequency"}
+    lines, found = [counts.format(**summary)], bubble_findings(summary)
+    for stem, label in labels.items():
+        if mean := found.get(stem):
+            caveat = f" (n = {mean.caveat})" if mean.caveat else ""
+            lines.append(f"{label} {mean.value} {mean.unit}{caveat}")
+    return "\n".join(lines)
 
 
 def account(session: Session) -> str:
@@ -124,11 +119,3 @@ def account(session: Session) -> str:
             *(f"• {e}" for e in unmatched),
         ]
     return "\n".join(lines)
-
-
-def _mean(summary: dict[str, Any], label: str, stem: str, unit: str) -> str:
-    key, caveat = f"{stem}_{unit.lower()}", caveat_of(summary, stem)
-    if summary.get(key) is None:
-        return ""
-    text = f"{label} {measured(summary[key], summary[f'{key}_u'])} {unit}"
-    return f"{text} (n = {caveat})" if caveat else text

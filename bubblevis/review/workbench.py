@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from qtpy.QtCore import QCoreApplication, QEvent, QObject, Qt, QTimer
-from qtpy.QtWidgets import QDockWidget, QProgressBar, QTabWidget, QVBoxLayout, QWidget
+from qtpy.QtWidgets import QDockWidget, QProgressBar, QTabWidget, QWidget
 
 from ..campaign.runs import Run
 from ..imaging.frames import Progress
@@ -28,7 +28,7 @@ from .setup_panel import SetupPanel
 from .stage import Stage
 from .tasks import Tasks
 from .teach_panel import TeachPanel
-from .widgets import Notice, Text, ask_file, ask_folder, boxed, row, scrolled
+from .widgets import Notice, Text, ask_file, ask_folder, column, row, scrolled
 
 _WIDTH = 400
 _UNANALYSED = (
@@ -60,23 +60,22 @@ class Workbench(QWidget):
         self.cancel = button("Cancel", self.tasks.cancel)
         self.finder = button("Find the recording…", self._find_recording)
         self.run = button("Analyse", self._analyse)
-        self.steps = boxed(
+        self.steps = QWidget()
+        steps = row(
             button("◀ Previous", partial(self._step, -1)),
             button("Reviewed, next ▶", self._reviewed),
             button("Next ▶", partial(self._step, 1)),
         )
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(4, 4, 4, 4)
-        layout.addLayout(
-            row(
-                button("Open a recording…", lambda: self._open(ask_file(self, "Open"))),
-                button("Open a folder…", lambda: self._open(ask_folder(self, "Open"))),
-                button("Layers", partial(toggle_layers, self), "Show or hide napari's layers."),
-            )
+        column(self.steps, steps).setContentsMargins(0, 0, 0, 0)
+        opening = row(
+            button("Open a recording…", lambda: self._open(ask_file(self, "Open"))),
+            button("Open a folder…", lambda: self._open(ask_folder(self, "Open"))),
+            button("Layers", partial(toggle_layers, self), "Show or hide napari's layers."),
         )
-        for widget in (self.steps, self.finder, self.tabs, self.run, self.notice):
-            layout.addWidget(widget, widget is self.tabs)
-        layout.addLayout(row(self.bar, self.cancel))
+        foot = self.run, self.notice, row(self.bar, self.cancel)
+        layout = column(self, opening, self.steps, self.finder, self.tabs, *foot)
+        layout.setContentsMargins(4, 4, 4, 4)
+        layout.setStretchFactor(self.tabs, 1)
         for widget in (self.steps, self.finder, self.run, self.bar, self.cancel):
             widget.hide()
         self.setMinimumWidth(_WIDTH)
@@ -176,10 +175,9 @@ class Workbench(QWidget):
             pages |= {"Review": review, "Measure": self.measure}
             self._under = dock_under(self.viewer, "timeline", review.strip, review.timeline)
         else:
-            start = self.notice.button(
-                "Start measuring by hand", partial(setup.analyse, by_hand=True)
-            )
-            pages["Measure"] = boxed(Text(_UNANALYSED), start, upright=True)
+            by_hand, pages["Measure"] = partial(setup.analyse, by_hand=True), QWidget()
+            start = self.notice.button("Start measuring by hand", by_hand)
+            column(pages["Measure"], Text(_UNANALYSED), start).addStretch()
         if project.recording:
             pages["Teach"] = self.teach = TeachPanel(stage, *tools, setup.setting)
             self.teach.kept.connect(self._kept)

@@ -37,8 +37,8 @@ from bubblevis.review import (
     widgets,
     workbench,
 )
-from bubblevis.review.commands import KEYS
 from bubblevis.review.docking import make_room
+from bubblevis.review.keys import KEYS
 from bubblevis.review.project import open_project
 from bubblevis.review.workbench import workbench_of
 from bubblevis.synthetic import scene, write_photron
