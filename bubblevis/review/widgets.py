@@ -50,6 +50,9 @@ class Notice(Text):
         plate = f"background: {colour}; color: black;" if text else ""
         self.setStyleSheet(f"{plate} padding: 4px; border-radius: 3px")
         self.setText(text)
+        # Qt would make room only with its next events, and might first paint a line cut off.
+        if (panel := self.parentWidget()) and (layout := panel.layout()):
+            layout.activate()
 
     def complain(self, error: BaseException) -> None:
         """Show a fault of the input. Any other is a fault of the program, and is raised."""

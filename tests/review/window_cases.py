@@ -590,6 +590,17 @@ def test_every_tab_fits_a_laptop_and_no_other_window_shows(user, kind, request):
     assert strays.seen == []
 
 
+def test_a_notice_has_room_for_all_its_lines_at_once(user, folder):
+    user.open(folder)
+    user.bench.go("Set up")
+    notice, heights = user.bench.notice, []
+    for words in (10, 40):
+        notice.say("bubbles " * words)
+        assert notice.height() >= notice.heightForWidth(notice.width())
+        heights.append(notice.height())
+    assert heights[0] < heights[1]
+
+
 _KILLED = """
 import os, sys, napari
 from bubblevis.review.project import open_project
