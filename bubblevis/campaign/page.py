@@ -132,7 +132,7 @@ def _grouped(warnings: Sequence[str]) -> list[str]:
 def _repeated(table: pd.DataFrame, summaries: Sequence[Summary]) -> Section | None:
     if not (found := repeated_warnings(summaries)):
         return None
-    columns = {
+    columns: Columns = {
         "Recordings": [_named(table.iloc[rows]) for _, rows in found],
         "Warning": [texts[0] for texts, _ in found],
     }
@@ -144,7 +144,7 @@ def _own_settings(table: pd.DataFrame) -> Section | None:
     own = table[table["own_settings"].fillna("") != ""] if "own_settings" in table else table[:0]
     if own.empty:
         return None
-    columns = {"Recording": _links(own), "Settings": list(own["own_settings"])}
+    columns: Columns = {"Recording": _links(own), "Settings": own["own_settings"]}
     note = _note(
         "These settings were made in the review, and are used instead of the campaign's. "
         f"They are saved in each recording's {OWN_SETTINGS}."

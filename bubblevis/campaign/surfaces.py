@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
 
@@ -145,5 +145,5 @@ def with_surfaces(shelf: Shelf, plan: Plan, summaries: Sequence[Summary], points
         "site-map": replace(_MAP, title="Where sites become active"),
         "partition": replace(stacked, title="Heat-flux partition", caption=caption),
     }
-    tables = dict(shelf.tables, sites=sites, partition=parts)
+    tables: dict[str, Callable[[], Table]] = {**shelf.tables, "sites": sites, "partition": parts}
     return Shelf(tables, {**shelf.presets, **presets}, shelf.extras)

@@ -70,4 +70,4 @@ def outline_of(stroke: Floats) -> Floats:
     if centre_and_diameter([(x, y) for x, y in stroke])[2] >= length / 2:
         return stroke
     x, y = (stroke[0] + stroke[-1]) / 2
-    return circle(x, y, length)
+    return circle(x, y, length).astype(np.float64)
