@@ -146,7 +146,6 @@ class TeachPanel(QWidget):
             teaching.require_pytorch()
         except BubblevisError as error:
             self.lacking.say(f"{error} You can label frames meanwhile.", FAULT)
-        self.lacking.setVisible(bool(self.lacking.text()))
         keys, grid, button = self._keys, self._keys.new_grid(), self._notice.button
         keys.add("Next frame", "next", "Go to the next frame to label.", self._next)
         keys.add("This frame", "label this frame", "Label the frame in view.", self._this)
@@ -158,6 +157,7 @@ class TeachPanel(QWidget):
         self.keep.setEnabled(False)
         training = row(button("Train", self.train), self.keep)
         layout = column(self, self.lacking, Text(_HOW), self.state, grid, training, self.result)
+        self.lacking.setVisible(bool(self.lacking.text()))  # with no parent it would be a window
         layout.addStretch()
         layout.addWidget(button("Export the labels…", self._export))
 
