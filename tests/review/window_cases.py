@@ -37,8 +37,8 @@ from bubblevis.review import (
     widgets,
     workbench,
 )
-from bubblevis.review.commands import KEYS
 from bubblevis.review.docking import make_room
+from bubblevis.review.keys import KEYS
 from bubblevis.review.project import open_project
 from bubblevis.review.workbench import workbench_of
 from bubblevis.synthetic import scene, write_photron
@@ -588,6 +588,17 @@ def test_every_tab_fits_a_laptop_and_no_other_window_shows(user, kind, request):
     user.open(folder)
     QApplication.instance().removeEventFilter(strays)
     assert strays.seen == []
+
+
+def test_a_notice_has_room_for_all_its_lines_at_once(user, folder):
+    user.open(folder)
+    user.bench.go("Set up")
+    notice, heights = user.bench.notice, []
+    for words in (10, 40):
+        notice.say("bubbles " * words)
+        assert notice.height() >= notice.heightForWidth(notice.width())
+        heights.append(notice.height())
+    assert heights[0] < heights[1]
 
 
 _KILLED = """
