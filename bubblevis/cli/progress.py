@@ -49,9 +49,7 @@ class _Notice(event.Listener):
 
     def on_start(self, event: event.Event) -> None:
         if self._once.acquire(blocking=False):
-            say(
-                "First use: compiling for this computer takes a minute or two, and is done once."
-            )
+            say("First use: compiling for this computer takes a minute or two, and is done once.")
 
     def on_end(self, event: event.Event) -> None:
         pass

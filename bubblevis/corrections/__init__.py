@@ -1,6 +1,6 @@
 """A person's corrections to an analysis: kept apart from it, and replayed on top of it.
 
-docs/review.md describes the file. Nothing here needs a display.
+docs/results.md describes the file. Nothing here needs a display.
 """
 
 from .applying import Corrected, apply_corrections

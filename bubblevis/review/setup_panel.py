@@ -118,7 +118,7 @@ class SetupPanel(QWidget):
             self._previewed = None
         elif not self.previews.busy and wanted != self._previewed:
             self._previewed = wanted
-            self.previewing.setText("Outlining… (the first time takes up to a minute)")
+            self.previewing.setText("Outlining… (the first time takes a minute or two)")
             self.previews.start(lambda _: preview.outlines(*wanted), self._draw_preview)
 
     def setting(self) -> tuple[Rig, Path]:
@@ -203,7 +203,7 @@ class SetupPanel(QWidget):
                 project.carry_over(differences(self._settings(), started), folder)
             self.analysed.emit(folder)
 
-        self._notice.say("Analysing. The first time on a computer takes up to a minute longer.")
+        self._notice.say("Analysing. The first time on a computer takes a minute or two longer.")
         self._tasks.start(partial(analyse, project, settings, out), then)
         return True
 

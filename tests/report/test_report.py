@@ -137,6 +137,6 @@ def test_a_report_needs_no_pictures():
     assert "Growth" in page
 
 
-def test_the_report_loads_no_plotting_library():
+def test_importing_the_report_loads_no_plotting_library():
     code = "import sys, bubblevis.report.recording; print('matplotlib' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
