@@ -7,6 +7,8 @@ from hypothesis import settings
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("quick")
+# Before matplotlib is loaded. On Windows and Macs, its default would make a window for each figure.
+os.environ["MPLBACKEND"] = "agg"
 
 DATA = Path(os.environ.get("BUBBLEVIS_DATA", Path(__file__).parents[2] / "shared" / "data"))
 

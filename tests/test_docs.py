@@ -70,7 +70,6 @@ def test_examples_run_in_order(page, tmp_path, monkeypatch):
     for folder in ("sample_videos", "pipelines"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("MPLBACKEND", "agg")
     names = {}
     for language, start, text in blocks(page, "python", *SHELLS):
         if language == "python":

@@ -139,7 +139,8 @@ def test_finding_each_recording_once(tmp_path, frames, photron):
     for name in ("day10/a.cih", "day10/a.cihx", "day2/B.cih", ".trash/c.cih", "out/d.cih"):
         photron(truth, name)
     for path in list((tmp_path / "day2").iterdir()):
-        path.rename(path.with_name(path.name.upper()))
+        # Wine ignores a rename that changes only the case.
+        path.rename(tmp_path / "moving").rename(path.with_name(path.name.upper()))
     (tmp_path / "day2/._B.CIH").write_bytes(b"\0")
     (tmp_path / "out/summary.json").write_text('{"format_version": 1}', "utf-8")
     (tmp_path / "summary.json").write_text("[1", "utf-8")
