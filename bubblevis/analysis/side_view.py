@@ -98,7 +98,7 @@ def observe(
     evidence = Evidence.of(story, real, seen.vapour, motion, level)
     if facing:
         as_seen_from_the_top(bubbles, seen.bubbles.table)
-        evidence = evidence.from_the_top(story.transit)
+        evidence = evidence.from_the_top(story)
     verdict = settings.verdict or judge(bubbles, story, seen.vapour, evidence, area)
 
     withheld = verdict in BEYOND_MEASURING

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bubblevis._utils.arrays import Records
 from bubblevis.events.lives import Life
 from bubblevis.events.model import STATES
 from bubblevis.events.motion import Motion, continuity
@@ -25,6 +26,12 @@ _WITNESSED = 5
 _UNRELATED = 0.15
 #: Below this one, the frame rate is to blame if bubbles could not be followed.
 _JERKY = 0.4
+#: An outline goes on smoothly if its step changes by under so many diameters, plus so many pixels.
+#: That is about three times the scatter of outlines in real clips that resolve the motion.
+_SMOOTH = 0.01
+_SMOOTH_PX = 1.0
+#: On the heater, outlines with this share of the area must do so. It is usually about 0.9.
+_SMOOTH_SHARE = 0.25
 #: Something moves if this share of the picture changes.
 _STIRRING = 0.002
 #: Most of it is alive at this share.
@@ -61,7 +68,7 @@ class Evidence:
     unexplained: float  # the bubbles that rise above the heater, beyond the departures
     travelling: bool  # whether any bubble goes further than its diameter, or to the free surface
     heater_faces_camera: bool
-    fleeting: bool = False  # from the top: whether many tracks are too short to show growth
+    fleeting: bool = False  # from the top: whether tracks are too short or too jerky to read
 
     @classmethod
     def of(
@@ -83,10 +90,11 @@ class Evidence:
             bool(states[STATES.index("facing")] > states[STATES.index("attached")] + _WITNESSED),
         )
 
-    def from_the_top(self, transit: float) -> Evidence:
+    def from_the_top(self, story: Story) -> Evidence:
         """Return it without the signs that need a view of the rise."""
         unseen = replace(self, unexplained=0.0, travelling=True, heater_faces_camera=False)
-        return replace(unseen, fleeting=transit <= LEAST_TRANSIT)
+        jerky = _jerky([life.attached for life in story.lives])
+        return replace(unseen, fleeting=story.transit <= LEAST_TRANSIT or jerky)
 
     @property
     def something_moves(self) -> bool:
@@ -173,6 +181,18 @@ def _too_brief(bubbles: pd.DataFrame, lives: list[Life]) -> bool:
         return False
     stay = np.median([len(life.attached) for life in lives])
     return bool(max(stay, periods.quantile(0.25)) < _LEAST_FRAMES)
+
+
+def _jerky(stays: list[Records]) -> bool:
+    """Tell whether bubbles wobble faster than they are filmed, which looks like their leaving."""
+    smooth = whole = 0.0
+    for rows in stays:
+        sizes = rows["diameter"][1:-1]
+        jerks = np.linalg.norm([np.diff(rows[name], 2) for name in ("x", "y", "diameter")], axis=0)
+        areas = sizes**2 * (rows["frame"][2:] - rows["frame"][:-2] == 2)
+        smooth += areas[jerks < _SMOOTH * sizes + _SMOOTH_PX].sum()
+        whole += areas.sum()
+    return bool(smooth < _SMOOTH_SHARE * whole)
 
 
 def _swell(lives: list[Life]) -> bool:

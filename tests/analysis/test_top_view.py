@@ -9,11 +9,13 @@ import tifffile
 
 import bubblevis
 from bubblevis.correlations.partitioning import partition
+from bubblevis.events.verdict import _jerky
 from bubblevis.fluids import fluid
 from bubblevis.imaging.settings import VisionSettings
 from bubblevis.measurements.facing import find_heater, random_spacings
 from bubblevis.synthetic import campaign
 from bubblevis.synthetic.glassy.top_films import TopFilm
+from bubblevis.tracking.tracks import DETECTION
 from tests.benchmarks.hidden_departures import FETCHED
 from tests.benchmarks.top_view import analysed, matched_sites
 from tests.events.test_real_clips import needs
@@ -161,3 +163,13 @@ def test_a_campaign_matches_sites_and_divides_the_heat_flux(tmp_path):
     page = next(out.glob("recordings/c*/report.html")).read_text("utf-8")
     assert "Map of sites" in page
     assert "Heat-flux partition" in page
+
+
+@pytest.mark.parametrize(("frames_a_wobble", "jerky"), [(40, False), (0.37, True)])
+@pytest.mark.parametrize("diameter", [40, 150])
+def test_a_wobble_that_the_frames_do_not_resolve_is_noticed(diameter, frames_a_wobble, jerky):
+    rows = np.zeros(80, DETECTION)
+    rows["frame"], rows["diameter"] = np.arange(len(rows)), diameter
+    turn = 2 * np.pi * rows["frame"] / frames_a_wobble
+    rows["x"], rows["y"] = 0.03 * diameter * np.array([np.cos(turn), np.sin(turn)])
+    assert _jerky([rows]) == jerky

@@ -125,7 +125,7 @@ def test_corrections_newer_than_the_tables_are_applied_on_loading(automatic, fol
     [
         ("segmentation/learned/bubbles.onnx", "analysed"),
         ("events/departures.npz", "analysed"),
-        ("_utils/rows.py", "analysed"),
+        ("_utils/large.py", "analysed"),
         ("measurements/timing.py", "rederived"),
     ],
 )

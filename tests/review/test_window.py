@@ -42,7 +42,7 @@ def python(display, demo, tmp_path):
             env=os.environ | display | own,
             capture_output=True,
             text=True,
-            timeout=600,
+            timeout=1800,  # only against a hang
         )
         assert done.returncode == 0, done.stdout + done.stderr
         return done
