@@ -15,7 +15,9 @@ from scipy.optimize import linear_sum_assignment
 import bubblevis
 from bubblevis.synthetic import score_departures
 from bubblevis.synthetic.glassy.top_films import TopFilm
-from tests.benchmarks.random_films import FIRST_SEED
+
+#: The limit on jumping outlines was chosen with some of the hundred seeds before this in sight.
+FIRST_SEED = 7100
 
 
 def analysed(film):
