@@ -30,9 +30,7 @@ from ..events.warnings import warnings_about
 from ..imaging.frames import Frames, Progress
 from ..imaging.miniature import Reducer, Tapped
 from ..imaging.settings import BEYOND_MEASURING, MIN_DIAMETER, VisionSettings
-from ..observation import (
-    Observation,
-)
+from ..observation import Observation
 from ..segmentation.choice import Choice, choose_segmenter
 from ..segmentation.masks import MaskSegmenter
 from ..segmentation.outlines import LIKELY, find_outlines

@@ -93,7 +93,7 @@ class Evidence:
     def from_the_top(self, story: Story) -> Evidence:
         """Return it without the signs that need a view of the rise."""
         unseen = replace(self, unexplained=0.0, travelling=True, heater_faces_camera=False)
-        jerky = _jerky([life.attached for life in story.lives])
+        jerky = _wobble_unresolved([life.attached for life in story.lives])
         return replace(unseen, fleeting=story.transit <= LEAST_TRANSIT or jerky)
 
     @property
@@ -183,7 +183,7 @@ def _too_brief(bubbles: pd.DataFrame, lives: list[Life]) -> bool:
     return bool(max(stay, periods.quantile(0.25)) < _LEAST_FRAMES)
 
 
-def _jerky(stays: list[Records]) -> bool:
+def _wobble_unresolved(stays: list[Records]) -> bool:
     """Tell whether bubbles wobble faster than they are filmed, which looks like their leaving."""
     smooth = whole = 0.0
     for rows in stays:

@@ -9,7 +9,7 @@ import tifffile
 
 import bubblevis
 from bubblevis.correlations.partitioning import partition
-from bubblevis.events.verdict import _jerky
+from bubblevis.events.verdict import _wobble_unresolved
 from bubblevis.fluids import fluid
 from bubblevis.imaging.settings import VisionSettings
 from bubblevis.measurements.facing import find_heater, random_spacings
@@ -172,4 +172,4 @@ def test_a_wobble_that_the_frames_do_not_resolve_is_noticed(diameter, frames_a_w
     rows["frame"], rows["diameter"] = np.arange(len(rows)), diameter
     turn = 2 * np.pi * rows["frame"] / frames_a_wobble
     rows["x"], rows["y"] = 0.03 * diameter * np.array([np.cos(turn), np.sin(turn)])
-    assert _jerky([rows]) == jerky
+    assert _wobble_unresolved([rows]) == jerky
