@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from .._utils.arrays import Ints, Points
+from ..imaging.polygons import circle
 from ..imaging.settings import BEYOND_MEASURING
 from ..measurements.timing import any_between
 from ..observation import BUBBLE_COLUMNS, Observation, lost_frames, typed_table
@@ -88,11 +89,6 @@ class Audit:
         mean = np.nan_to_num(self.scene.examples["diameter_px"].mean(), nan=self.scene.diameter)
         effect = 1 + (rows["diameter_px"] / mean - 1).abs().fillna(0)
         return rows.assign(score=rows["probability"] * effect)
-
-
-def circle(x: float, y: float, diameter: float) -> Points:
-    turns = np.linspace(0, 2 * np.pi, 96, endpoint=False)
-    return np.asarray((x, y) + diameter / 2 * np.column_stack([np.cos(turns), np.sin(turns)]))
 
 
 def warnings_of(

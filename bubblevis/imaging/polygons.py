@@ -1,4 +1,4 @@
-"""Compiled geometry of closed outlines: (x, y) points, clockwise on the screen."""
+"""Geometry of closed outlines: (x, y) points, clockwise on the screen."""
 
 from __future__ import annotations
 
@@ -8,6 +8,12 @@ import numpy as np
 
 from bubblevis._utils.arrays import Points
 from bubblevis._utils.jit import kernel
+
+
+def circle(x: float, y: float, diameter: float) -> Points:
+    """Return the outline of a circle about a point."""
+    turns = np.linspace(0, 2 * np.pi, 96, endpoint=False)
+    return np.asarray((x, y) + diameter / 2 * np.column_stack([np.cos(turns), np.sin(turns)]))
 
 
 @kernel

@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..imaging.frames import Frames
+from ..imaging.sampling import evenly_spaced
 from ..observation import FLAGS, Observation, lost_frames
 from .outlines import Outlines
 from .pictures import Box, Crop, Pictures, Strip, encode, grey_levels
@@ -56,12 +57,6 @@ def take_pictures(observation: Observation, frames: Frames) -> Pictures:
         crops = (Crop(frame, box, encode(cuts[frame, box], own, _CROP_PX)) for frame in shown)
         strips.append(Strip(int(bubble), tuple(crops)))
     return Pictures(overview, levels, tuple(strips))
-
-
-def evenly_spaced(count: int, most: int) -> NDArray[np.intp]:
-    """Return at most so many of ``range(count)``, from the middles of equal parts."""
-    parts = min(count, most)
-    return ((np.arange(parts) + 0.5) * count / max(parts, 1)).astype(np.intp)
 
 
 def _busy_frame(observation: Observation) -> int:

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..audit.auditing import circle
 from ..corrections.drawn import centre_and_diameter
+from ..imaging.polygons import circle
 from .layers import YELLOW, Floats, lines
 from .stage import PEN, Stage
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from ..config import Rig
 from ..imaging.frames import Progress
+from ..imaging.sampling import evenly_spaced
 from ..labels.picture import Polygon, box_between, ellipse_in
 from ..recordings import Recording
-from ..report.sampling import evenly_spaced
 from ..segmentation.learned.detection import (
     CONFIDENCE,
     DIAMETER,

@@ -10,13 +10,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .._utils.arrays import Points
-from ..audit.auditing import Audit, circle
+from ..audit.auditing import Audit
 from ..audit.scene import PLACE
 from ..corrections import edits as ed
 from ..corrections.bubble_table import BubbleTable
 from ..corrections.hand_editor import HandEditor
 from ..errors import BubblevisError
 from ..export.overlay import Overlay
+from ..imaging.polygons import circle
 from ..imaging.settings import BEYOND_MEASURING
 from ..results import Results
 from ..results.observed import read_observation

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ...imaging.sampling import evenly_spaced
 from ...plotting.of_bubbles import mean_growth
 from ...wording.numbers import known, measured
 from ..axes import Axis, Floats
 from ..charts import HALF, MARKERS, Chart
 from ..page import Section, section
-from ..sampling import evenly_spaced
 from ..subject import Subject
 from ..svg import GREY, INK, PALETTE, VERMILION
 

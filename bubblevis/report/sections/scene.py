@@ -5,11 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from ...imaging.frames import Upright
+from ...imaging.sampling import evenly_spaced
 from ..axes import nice_step
 from ..charts import MARKERS
 from ..page import MOST_ROWS, Section, section
 from ..pictures import Box, encode, grey_levels
-from ..sampling import OVERVIEW_PX, evenly_spaced
+from ..sampling import OVERVIEW_PX
 from ..subject import Subject
 from ..svg import GREEN, ORANGE, PURPLE, SKY, VERMILION, YELLOW, polygon, polyline, stamps, tag
 from ..views import View
