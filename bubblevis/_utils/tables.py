@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import re
 import zipfile
+from codecs import BOM_UTF8
 from collections.abc import Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -44,15 +45,20 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
 
 
 def write_csv(path: Path, table: pd.DataFrame, decimals: Mapping[str, int]) -> None:
-    """Write what `csv_bytes` gives, with some columns rounded. Numbers are written in pieces."""
-    step = _AT_ONCE if _is_numeric(table) else max(len(table), 1)
+    """Write what `csv_bytes` gives, with some columns rounded, without holding it all."""
+    words = table.select_dtypes(exclude=["number", "bool"])
+    texts = [*table.columns, *(cell for name in words for cell in words[name].unique())]
+    heading = csv_bytes(table[:0]).removeprefix(BOM_UTF8)
 
     def piece(start: int) -> bytes:
-        part = table[start : start + step].round(dict(decimals))
-        return _numbers(part) if start else csv_bytes(part)
+        part = table[start : start + _AT_ONCE].round(dict(decimals))
+        if start and _is_numeric(table):
+            return _numbers(part)
+        return csv_bytes(part).removeprefix(BOM_UTF8).removeprefix(heading)
 
     with path.open("wb") as file, ThreadPoolExecutor(2) as pool:
-        file.writelines(pool.map(piece, range(0, max(len(table), 1), step)))
+        file.write(heading if all(str(text).isascii() for text in texts) else BOM_UTF8 + heading)
+        file.writelines(pool.map(piece, range(0, len(table), _AT_ONCE)))
     pa.default_memory_pool().release_unused()
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 
 from .. import __version__
 from .._utils.fingerprint import all_code
-from .._utils.tables import csv_bytes
+from .._utils.tables import write_csv
 from ..errors import BubblevisError
 from ..results.figures import draw, write_figures
 from ..results.folder import check_folder, claim_folder, read_summary, replacing
@@ -27,7 +27,7 @@ from ..wording.findings import Summary
 from .cache import results_hash
 from .own_settings import listed, read_own
 from .runs import RECORDINGS, Plan, Run
-from .table import campaign_table, pooled_departures, withheld_rows, write_long_csv
+from .table import campaign_table, pooled_departures, withheld_rows
 
 TABLE, REPORT = "campaign.csv", "report.html"
 _DEPARTURES, _WORKBOOK = "departures.csv", "campaign.xlsx"
@@ -137,9 +137,8 @@ def _write(
         tables = {TABLE: table, "ranking.csv": laws.whole_ranking, "fits.csv": laws.fits}
         for name, make in ((SITES, match_sites), (PARTITION, partition_table)):
             tables |= {name: rows} if len(rows := make(plan, summaries, points)) else {}
-        for name, rows in tables.items():
-            (new / name).write_bytes(csv_bytes(rows))
-        write_long_csv(new / _DEPARTURES, departures)
+        for name, rows in (tables | {_DEPARTURES: departures}).items():
+            write_csv(new / name, rows, {})
         sheets = {
             "Summary": main_columns(table, plan.conditions),
             "Recordings": table,

@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-import codecs
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from .._utils.tables import csv_bytes
 from ..wording.findings import Summary
 from .conditions import spelt
 from .runs import Plan
@@ -25,7 +22,6 @@ _NOT_COLUMNS = (
     *("format", "format_version", "kind", "fluid_state", "corrections", "log"),
     *("margin", "onset", "crisis"),
 )
-_ROWS_AT_ONCE = 50_000
 
 
 def conditions_of(plan: Plan) -> pd.DataFrame:
@@ -89,19 +85,6 @@ def pooled_departures(plan: Plan, summaries: Sequence[Summary]) -> pd.DataFrame:
     given = conditions_of(plan).iloc[places].reset_index(drop=True)
     rows = rows.rename(columns={name: f"measured_{name}" for name in given if name in rows})
     return pd.concat([given, rows], axis=1)
-
-
-def write_long_csv(path: Path, table: pd.DataFrame) -> None:
-    """Write what ``csv_bytes`` gives, without holding it all."""
-    words = table.select_dtypes(exclude=["number", "bool"])
-    texts = [*table.columns, *(cell for name in words for cell in words[name].unique())]
-    heading = csv_bytes(table.iloc[:0]).removeprefix(codecs.BOM_UTF8)
-    with path.open("wb") as file:
-        file.write(b"" if all(str(text).isascii() for text in texts) else codecs.BOM_UTF8)
-        file.write(heading)
-        for start in range(0, len(table), _ROWS_AT_ONCE):
-            part = csv_bytes(table.iloc[start : start + _ROWS_AT_ONCE])
-            file.write(part.removeprefix(codecs.BOM_UTF8).removeprefix(heading))
 
 
 def _column(cells: list[Any]) -> pd.Series:
