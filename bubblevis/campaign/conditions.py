@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import difflib
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from functools import cache
 from pathlib import PurePosixPath
 from typing import TypeAlias
 
+from .._utils.hints import suggest
 from .._utils.units import conversion, split_ending
 from ..errors import BubblevisError
 from ..recordings.series import KINDS
@@ -57,13 +57,6 @@ def without_unit(name: str, value: Value) -> Value:
 
 def spelt(value: Value) -> str:
     return value if isinstance(value, str) else f"{value:.15g}"
-
-
-def suggest(name: str, known: Iterable[str]) -> str:
-    """Return the cure for a name that is not known."""
-    known = list(known)
-    near = difflib.get_close_matches(name, known, 1)
-    return f"did you mean {near[0]}?" if near else f"choose from {', '.join(known) or 'none'}."
 
 
 @cache

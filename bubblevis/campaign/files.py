@@ -11,9 +11,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from .._utils.hints import suggest
 from .._utils.tomlfile import TomlFile, read_toml
 from ..errors import BubblevisError
-from .conditions import Pattern, Value, column_name, folded, spelt, suggest
+from .conditions import Pattern, Value, column_name, folded, spelt
 from .rigs import key_of
 
 #: The files that a run may name beside its recording.

@@ -11,13 +11,14 @@ from pathlib import Path
 from typing import Any
 
 from .._utils.fingerprint import all_code
+from .._utils.hints import suggest
 from .._utils.paths import relative_path
 from ..config import Rig
 from ..errors import BubblevisError
 from ..recordings.discovery import find_recordings
 from ..results.folder import OWN_SETTINGS
 from ..results.summary import SUMMARY, json_bytes
-from .conditions import Pattern, Value, column_name, fill, stem_of, suggest, typed, without_unit
+from .conditions import Pattern, Value, column_name, fill, stem_of, typed, without_unit
 from .discovery import LOGS, SourceFolders, sizes_and_dates
 from .files import INPUTS, Entry, Listing, path_from, read_listing
 from .homes import earlier_folders, folder_of, orphaned_corrections

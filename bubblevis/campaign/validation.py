@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import difflib
 import re
 from collections.abc import Iterator, Sequence
 
+from .._utils.hints import closest
 from ..config.rig import SECTIONS
 from .conditions import folded, measure_of
 from .files import INPUTS
@@ -45,9 +45,8 @@ def condition_warnings(runs: Sequence[Run]) -> Iterator[str]:
     for name in dict.fromkeys(name for run in runs for name in run.conditions):
         key = key_of(name)
         if not key and not measure_of(name):
-            near = difflib.get_close_matches(name, [*_MEANINGFUL, *_KEYS], 1, _ALIKE)
             guessed = [v for k, v in _GUESSES.items() if re.search(f"(^|_)({k})(_|$)", name)]
-            if meant := next(iter(guessed + near), ""):
+            if meant := guessed[0] if guessed else closest(name, [*_MEANINGFUL, *_KEYS], _ALIKE):
                 yield f"{name} is used only as a label, and sets nothing: did you mean {meant}?"
         elif any(key in run.changes for run in runs):
             lacking = [run.name for run in runs if run.task and key not in run.changes]

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import difflib
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
+from .._utils.hints import closest
 from .._utils.tomlfile import TomlFile
 from ..errors import BubblevisError
 from .logger import Calibration
@@ -108,9 +108,8 @@ def _unknown(keys: list[str], sections: _Sections) -> str:
             return f"is not known: {cure}"
     if key in homes:
         return f"is in the wrong place: put it under [{homes[key]}]"
-    close = difflib.get_close_matches(key, [*local, *homes], 1, 0.7)
-    close = close or [name for name in local if name.startswith(key)]
-    near = close[0] if close else _guess(key, list(homes))
+    begun = next((name for name in local if name.startswith(key)), None)
+    near = closest(key, [*local, *homes], 0.7) or begun or _guess(key, list(homes))
     if not near:
         plain = [name for name in local if not name.endswith("_u")]
         return f"is not known: choose from {', '.join(plain)}"

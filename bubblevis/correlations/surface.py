@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from difflib import get_close_matches
 
+from .._utils.hints import suggest
 from .._utils.units import SCALES
 from .vocabulary import CONDITIONS
 
@@ -37,8 +37,7 @@ def surface_conditions(given: Mapping[str, object]) -> dict[str, float]:
 def check_surface(given: Mapping[str, float]) -> None:
     """Raise ValueError for a name that is not understood, or a value that is given twice."""
     for name in (name for name in given if not surface_conditions({name: 1})):
-        near = get_close_matches(name.lower(), SPELLINGS, 1, 0.5)
-        cure = f"did you mean {near[0]}?" if near else f"choose from {', '.join(KEYS)}"
+        cure = suggest(name.lower(), SPELLINGS, 0.5, listed=KEYS).removesuffix(".")
         raise ValueError(f"has no key {name}: {cure}")
     if len(surface_conditions(given)) < len(given):
         raise ValueError("has one quantity in two units: keep one")

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from difflib import get_close_matches
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._utils.hints import suggest
 from ..errors import BubblevisError
 from ..fluids import FluidState
 from .walls import find_wall
@@ -101,9 +101,8 @@ _CEILINGS = {"contact_angle_deg": 180.0, "emissivity": 1.0}
 
 
 def unknown(word: str, what: str, choices: Mapping[str, Any]) -> BubblevisError:
-    near = get_close_matches(word, list(choices), n=1, cutoff=0.5)
-    cure = f"Did you mean {near[0]}?" if near else f"Choose from {', '.join(choices)}."
-    return BubblevisError(f"{word!r} is not a {what}. {cure}")
+    cure = suggest(word, choices, 0.5)
+    return BubblevisError(f"{word!r} is not a {what}. {cure[0].upper()}{cure[1:]}")
 
 
 def by_symbol(state: FluidState, conditions: Mapping[str, Any]) -> dict[str, Any]:

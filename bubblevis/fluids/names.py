@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from difflib import get_close_matches
 from functools import cache
 
+from .._utils.hints import closest
 from .sources import CoolPropFluid, TabulatedFluid, tables
 
 _SYNONYMS = {
@@ -70,5 +70,4 @@ def find(name: str) -> CoolPropFluid | TabulatedFluid | None:
 def nearest(name: str) -> str | None:
     """The known fluid that a misspelt name is most like."""
     names = _coolprop_names() | _own_names()
-    near = get_close_matches(_key(name), names, n=1, cutoff=0.7)
-    return names[near[0]] if near else None
+    return names.get(closest(_key(name), names, 0.7))

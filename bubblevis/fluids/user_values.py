@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from difflib import get_close_matches
 from numbers import Real
 
+from .._utils.hints import closest
 from ..errors import BubblevisError
 from .state import ZERO_CELSIUS
 
@@ -60,8 +60,8 @@ def _si_form(key: str) -> tuple[str, float, float]:
 
 def _convert(key: str, value: object) -> tuple[str, float]:
     if key not in _LIMITS:
-        near = get_close_matches(str(key).lower(), PROPERTY_KEYS, n=1)
-        cure = f"Did you mean {near[0]}?" if near else f"Use {', '.join(PROPERTY_KEYS)}."
+        near = closest(str(key).lower(), PROPERTY_KEYS, 0.6)
+        cure = f"Did you mean {near}?" if near else f"Use {', '.join(PROPERTY_KEYS)}."
         raise BubblevisError(f"{key!r} is not a fluid property. {cure}")
     if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
         raise BubblevisError(f"The fluid property {key} must be a number, not {value!r}.")

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import difflib
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
+from .._utils.hints import closest
 from .._utils.units import find_unit, spelling
 from .limits import Unreadable
 from .spellings import NARROW
@@ -208,8 +208,8 @@ def _short_names(name: str, statistic: re.Pattern[str]) -> list[str]:
 def not_found(name: str, channels: Sequence[str]) -> str:
     """Say that there is no such channel, and which there are."""
     keys = {key(split_unit(channel)[0]): channel for channel in channels}
-    near = difflib.get_close_matches(key(name), keys, n=1, cutoff=0.75)
-    hint = f" Did you mean {keys[near[0]]!r}?" if near else ""
+    near = closest(key(name), keys, 0.75)
+    hint = f" Did you mean {keys[near]!r}?" if near else ""
     return f"has no channel {name!r}.{hint} Its channels are: {listed(channels)}."
 
 
