@@ -101,7 +101,16 @@ def fit_htc(
     BubblevisError
         If a column is missing, or the points do not determine the constants.
     """
-    return _htc(read_points(points), pressure_exponent, confidence)
+    table = read_points(points)
+    q, h = table.need("heat_flux_w_m2"), table.need("htc_w_m2k")
+    law = "h[W/m2K] = C q[W/m2]^n"
+    if pressure_exponent == 0:
+        return _regress(table, "htc_at_one_pressure", law, h, {"n": q}, confidence)
+    p = table.need("pressure_pa")
+    if pressure_exponent is None:
+        return _regress(table, "htc", f"{law} p[Pa]^m", h, {"n": q, "m": p}, confidence)
+    law += f" p[Pa]^{pressure_exponent:g}"
+    return _regress(table, "htc", law, h / p**pressure_exponent, {"n": q}, confidence)
 
 
 def fit_power_law(points: Table, quantity: str, *, confidence: float = 0.95) -> Fit:
@@ -127,7 +136,12 @@ def fit_power_law(points: Table, quantity: str, *, confidence: float = 0.95) -> 
     BubblevisError
         If a column is missing, or the points do not determine the constants.
     """
-    return _power_law(read_points(points), quantity, confidence)
+    table = read_points(points)
+    if quantity not in _LAWS:
+        raise unknown(quantity, "quantity with a power law", _LAWS)
+    key, symbol = _LAWS[quantity]
+    law, q = f"{symbol} = C q[W/m2]^n", table.need("heat_flux_w_m2")
+    return _regress(table, quantity, law, table.need(key), {"n": q}, confidence)
 
 
 def fit_rohsenow(
@@ -164,7 +178,17 @@ def fit_rohsenow(
     BubblevisError
         If a column is missing, the points are too few, or they are of several fluids.
     """
-    return _rohsenow(read_points(points, pressure_kpa), fluid, prandtl_exponent, confidence)
+    table, exponent = read_points(points, pressure_kpa), prandtl_exponent
+    q, h = table.need("heat_flux_w_m2"), table.need("htc_w_m2k")
+    each, states = np.full(table.length, np.nan), list(table.by_state(fluid))
+    if len({state.fluid for state, _ in states}) > 1:
+        raise table.refusal("C_sf belongs to one liquid and surface. Fit each fluid alone.")
+    for state, rows in states:
+        if exponent is None:
+            exponent = default_prandtl_exponent(state)
+        each[rows] = c_sf(state, q[rows], q[rows] / h[rows], exponent)
+    law = f"cp dT/H = C_sf Re^(1/3) Pr^{exponent or 0:g}"
+    return _regress(table, "rohsenow", law, each, {}, confidence, factor="C_sf")
 
 
 def c_sf(
@@ -238,59 +262,26 @@ def fit_all(
     fits: list[Fit] = []
     refused: dict[str, str] = {}
 
-    def attempt(name: str, fit: Callable[..., Fit], *arguments: object) -> None:
+    def attempt(name: str, fit: Callable[..., Fit], **arguments: object) -> None:
         try:
-            fits.append(fit(table, *arguments, confidence))
+            fits.append(fit(table, confidence=confidence, **arguments))
         except BubblevisError as error:
             refused[name] = str(error)
 
     if "htc_w_m2k" in table.columns:
-        attempt("htc", _htc, None)
+        attempt("htc", fit_htc)
         if refused:
-            attempt("htc_at_one_pressure", _htc, 0.0)
-        attempt("rohsenow", _rohsenow, fluid, prandtl_exponent)
+            attempt("htc_at_one_pressure", fit_htc, pressure_exponent=0.0)
+        attempt("rohsenow", fit_rohsenow, fluid=fluid, prandtl_exponent=prandtl_exponent)
     for quantity, (key, _) in _LAWS.items():
         if key in table.columns:
-            attempt(quantity, _power_law, quantity)
+            attempt(quantity, fit_power_law, quantity=quantity)
     if not fits and not refused:
         raise table.refusal(
             "it has nothing to fit. Give superheat_k, htc_w_m2k, frequency_hz, diameter_mm or "
             "active_sites."
         )
     return fits, refused
-
-
-def _htc(table: Points, exponent: float | None, confidence: float) -> Fit:
-    q, h = table.need("heat_flux_w_m2"), table.need("htc_w_m2k")
-    law = "h[W/m2K] = C q[W/m2]^n"
-    if exponent == 0:
-        return _regress(table, "htc_at_one_pressure", law, h, {"n": q}, confidence)
-    p = table.need("pressure_pa")
-    if exponent is None:
-        return _regress(table, "htc", f"{law} p[Pa]^m", h, {"n": q, "m": p}, confidence)
-    law += f" p[Pa]^{exponent:g}"
-    return _regress(table, "htc", law, h / p**exponent, {"n": q}, confidence)
-
-
-def _power_law(table: Points, quantity: str, confidence: float) -> Fit:
-    if quantity not in _LAWS:
-        raise unknown(quantity, "quantity with a power law", _LAWS)
-    key, symbol = _LAWS[quantity]
-    law, q = f"{symbol} = C q[W/m2]^n", table.need("heat_flux_w_m2")
-    return _regress(table, quantity, law, table.need(key), {"n": q}, confidence)
-
-
-def _rohsenow(table: Points, fluid: Fluids, exponent: float | None, confidence: float) -> Fit:
-    q, h = table.need("heat_flux_w_m2"), table.need("htc_w_m2k")
-    each, states = np.full(table.length, np.nan), list(table.by_state(fluid))
-    if len({state.fluid for state, _ in states}) > 1:
-        raise table.refusal("C_sf belongs to one liquid and surface. Fit each fluid alone.")
-    for state, rows in states:
-        if exponent is None:
-            exponent = default_prandtl_exponent(state)
-        each[rows] = c_sf(state, q[rows], q[rows] / h[rows], exponent)
-    law = f"cp dT/H = C_sf Re^(1/3) Pr^{exponent or 0:g}"
-    return _regress(table, "rohsenow", law, each, {}, confidence, factor="C_sf")
 
 
 def _regress(

@@ -19,7 +19,7 @@ from ..fluids import fluid as find_fluid
 from ..fluids.state import Floats
 from .surface import KEYS, SPELLINGS
 
-Table: TypeAlias = pd.DataFrame | str | os.PathLike[str]
+Table: TypeAlias = "pd.DataFrame | str | os.PathLike[str] | Points"
 Fluids: TypeAlias = str | Fluid | Sequence[FluidState] | None
 
 _PRESSURE, _LENGTH, _TIME = (SCALES[kind] for kind in ("pressure", "length", "time"))
@@ -127,6 +127,8 @@ class Points:
 
 def read_points(table: Table, pressure_kpa: float | None = None) -> Points:
     """Find the known columns, and fill in q, ΔT, h and f·D from one another."""
+    if isinstance(table, Points):
+        return table
     label = "The table"
     if not isinstance(table, pd.DataFrame):
         from ..logs import read_table
