@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from ..correlations import MODELS, Fit, fit_all, fit_htc, rank
+from ..correlations.ranking import RANKING_COLUMNS
 from ..errors import BubblevisError
 from .points import FLUX, OF_MAIN_CLASS, PRESSURE, Points, varies
 
@@ -19,10 +20,6 @@ _POWER_LAWS = {
     "active_sites": ("active_sites", "N"),
     "cycle_period": ("cycle_period_s", "cycle period[s]"),
 }
-_RANKING = [
-    *("quantity", "name", "author", "mean_absolute_deviation", "mean_signed_deviation"),
-    *("points", "points_in_range"),
-]
 _FITS = [
     *("group", "law", "equation", "constant", "value", "low", "high"),
     *("points", "mean_absolute_deviation", "notes"),
@@ -48,7 +45,7 @@ class RankingAndFits:
             for name, keys in self.missing.items()
         ]
         return pd.DataFrame(
-            [*self.ranking.to_dict("records"), *rows], columns=[*_RANKING, "missing"]
+            [*self.ranking.to_dict("records"), *rows], columns=[*RANKING_COLUMNS, "missing"]
         )
 
 
@@ -58,7 +55,7 @@ def rank_and_fit(points: Points) -> RankingAndFits:
     for name in OF_MAIN_CLASS:
         values[name] = values[name].mask(values["size_class_count"] > 1, values[f"main_{name}"])
     refusals = []
-    ranking = pd.DataFrame(columns=_RANKING)
+    ranking = pd.DataFrame(columns=RANKING_COLUMNS)
     if rows := [row for row in values.index if row in points.states]:
         try:
             table = values.loc[rows, [*_HEAT, *_BUBBLES]].dropna(axis=1, how="all")

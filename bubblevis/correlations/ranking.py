@@ -26,7 +26,7 @@ MEASURED = {
     "tunnel_heat_flux": "heat_flux_w_m2",
     "critical_heat_flux": "critical_heat_flux_w_m2",
 }
-_COLUMNS = [
+RANKING_COLUMNS = [
     "quantity",
     "name",
     "author",
@@ -106,7 +106,7 @@ def rank(
         )
     order = list(MEASURED)
     found.sort(key=lambda row: (order.index(row[0]), -row[-2], row[3]))
-    ranking = pd.DataFrame(found, columns=_COLUMNS)
+    ranking = pd.DataFrame(found, columns=RANKING_COLUMNS)
     ranking.attrs["warnings"] = table.notes
     ranking.attrs["missing"] = missing
     return ranking

@@ -115,26 +115,16 @@ class Chart:
         self._add(data, "M0 0" + shape, label, stroke=colour, fill=fill, fill_opacity=0.75)
         self._annotate(across, down, note)
 
-    def ticks(
-        self,
-        x: ArrayLike,
-        y: ArrayLike,
-        *,
-        colour: str = INK,
-        label: str = "",
-        note: Note | None = None,
-    ) -> None:
+    def ticks(self, x: ArrayLike, y: ArrayLike, label: str = "", note: Note | None = None) -> None:
         """Draw a raster of events: an upright stroke at each, in rows one unit of y apart."""
         across, down = self._across(x), self._down(y)
         rows = distinct(across, down, _MOST_TICKS)
         tall = min(max(0.6 * self.height / abs(self.y.high - self.y.low), 1.5), 14)
         data = stamps(across[rows], down[rows] - tall / 2, f"v{tall:.1f}")
-        self._add(data, "M0-5v10", label, stroke=colour, stroke_width=1.2)
+        self._add(data, "M0-5v10", label, stroke=INK, stroke_width=1.2)
         self._annotate(across, down, note)
 
-    def bars(
-        self, edges: ArrayLike, heights: ArrayLike, *, colour: str = BLUE, label: str = ""
-    ) -> None:
+    def bars(self, edges: ArrayLike, heights: ArrayLike) -> None:
         """Draw a bar between each two edges, from 0 or, on a log axis, from the foot."""
         across, down = self._across(edges), self._down(heights)
         foot = self.height if self.y.log else self._down(0)[0]
@@ -143,8 +133,8 @@ class Chart:
             for a, b, top in zip(across[:-1], across[1:], down, strict=True)
             if np.isfinite(a + b + top) and top != foot
         )
-        style = {"fill": colour, "fill_opacity": 0.7, "stroke": "#fff", "stroke_width": 0.7}
-        self._add(data, "M-5-5h10v10h-10z", label, **style)
+        style = {"fill": BLUE, "fill_opacity": 0.7, "stroke": "#fff", "stroke_width": 0.7}
+        self._add(data, "", "", **style)
 
     def picture(self, address: str) -> None:
         """Fill the plot with an image."""
