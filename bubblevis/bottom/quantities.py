@@ -18,7 +18,6 @@ from bubblevis.measurements.means import (
     frequency_columns,
     json_number,
     mean_over_frames,
-    ratio,
 )
 from bubblevis.observation import lost_frames
 
@@ -114,15 +113,9 @@ def _lifetimes(bubbles: pd.DataFrame, shots: NDArray[np.int32], fps: float) -> p
 
 
 def _lifetime_means(footprints: pd.DataFrame, groups: Groups, fps: float) -> Columns:
-    gap = groups.mean("gap", "", footprints["interval"].to_numpy(float), DURATION_U / fps)
-    frequency = ratio(1.0, gap["gap"])
-    return groups.mean(
-        "lifetime", "s", footprints["lifetime"].to_numpy(float), DURATION_U / fps
-    ) | {
-        "nucleation_frequency_hz": frequency,
-        "nucleation_frequency_hz_u": gap["gap_u"] * frequency**2,
-        "nucleation_frequency_n": gap["gap_n"],
-    }
+    gap = groups.mean("period", "s", footprints["interval"].to_numpy(float), DURATION_U / fps)
+    life = groups.mean("lifetime", "s", footprints["lifetime"].to_numpy(float), DURATION_U / fps)
+    return life | frequency_columns(gap, "nucleation")
 
 
 def _within_shots(departures: pd.DataFrame, shots: NDArray[np.int32], fps: float) -> pd.DataFrame:

@@ -7,6 +7,7 @@ import os
 import re
 from pathlib import Path
 
+from .._utils.paths import relative_path
 from .rig import Rig
 
 
@@ -44,11 +45,7 @@ def _text(text: str) -> str:
 
 def _value(value: object, folder: Path) -> str:
     if isinstance(value, Path):
-        try:
-            value = Path(os.path.relpath(value.resolve(), folder.resolve()))
-        except ValueError:  # on another Windows drive
-            value = value.resolve()
-        return _text(value.as_posix())
+        return _text(relative_path(value.resolve(), folder.resolve()) or value.resolve().as_posix())
     if isinstance(value, str):
         return _text(value)
     if isinstance(value, dict):

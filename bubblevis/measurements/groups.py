@@ -49,7 +49,7 @@ def _endings(timed: Columns, index: NDArray[np.intp], size: int, duration_s: flo
         groups, sited = Groups(index[rows], size), own["site"] > 0
         count, whole = groups.total(np.ones(len(rows))), np.where(own["cut"], np.nan, 1)
         firsts = np.unique(own["site"] * (size + 1) + groups.index, return_index=True)[1]
-        period = frequency_columns(groups.mean("period", "s", own["period_s"], own["period_s_u"]))
+        period = groups.mean("period", "s", own["period_s"], own["period_s_u"])
         sizes = own["diameter_px"] * whole, own["diameter_px_u"], own["edge_px_u"]
         columns |= {
             f"{stem}s": count.astype(np.int64),
@@ -58,7 +58,7 @@ def _endings(timed: Columns, index: NDArray[np.intp], size: int, duration_s: flo
             .astype(np.int64),
             f"{stem}_rate_hz": ratio(count, duration_s),
             f"{stem}_rate_hz_u": ratio(np.sqrt(count + 1), duration_s),
-            **{name.replace("departure", stem): values for name, values in period.items()},
+            **frequency_columns(period, stem),
             **groups.mean(f"{stem}_diameter", "px", *sizes),
             **groups.mean(f"{stem}_lifetime", "s", own["growth_s"], own["growth_s_u"]),
         }

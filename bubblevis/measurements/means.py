@@ -90,13 +90,13 @@ def json_number(value: ArrayLike) -> float | int | None:
     return number if math.isfinite(number) else None
 
 
-def frequency_columns(period: Columns) -> Columns:
+def frequency_columns(period: Columns, stem: str = "departure") -> Columns:
     """From the columns of a mean period, those of 1 over it."""
     frequency = ratio(1.0, period["period_s"])
     return {
-        "departure_frequency_hz": frequency,
-        "departure_frequency_hz_u": period["period_s_u"] * frequency**2,
-        "departure_frequency_n": period["period_n"],
+        f"{stem}_frequency_hz": frequency,
+        f"{stem}_frequency_hz_u": period["period_s_u"] * frequency**2,
+        f"{stem}_frequency_n": period["period_n"],
     }
 
 

@@ -303,8 +303,8 @@ def _by_spell(departures: Columns) -> Columns:
     whole, columns = Groups.whole(len(within)), Columns()
     for spell, rows in (("burst", within), ("quiet", ~within)):
         periods = np.where(rows, departures["period_s"], np.nan)
-        found = frequency_columns(whole.mean("period", "s", periods, departures["period_s_u"]))
-        columns |= {f"{spell}_{name}": values for name, values in found.items()}
+        mean = whole.mean("period", "s", periods, departures["period_s_u"])
+        columns |= frequency_columns(mean, f"{spell}_departure")
     return columns
 
 
