@@ -29,6 +29,7 @@ class Assessment:
     curves: dict[str, pd.DataFrame] = field(default_factory=dict)
     """``heat_flux_w_m2`` and ``superheat_k`` of the best models within range, by author."""
     fits: list[Fit] = field(default_factory=list)
+    refused: dict[str, str] = field(default_factory=dict)
 
 
 def assess(points: pd.DataFrame, fluid: Fluid, **conditions: Any) -> Assessment:
@@ -46,4 +47,4 @@ def assess(points: pd.DataFrame, fluid: Fluid, **conditions: Any) -> Assessment:
         for name, author in zip(best["name"], best["author"], strict=True):
             line = predict(name, state, heat_flux_w_m2=grid, **conditions)
             curves[author] = pd.DataFrame({"heat_flux_w_m2": grid, "superheat_k": line.superheat_k})
-    return Assessment(ranking, curves, fit_all(points, fluid)[0])
+    return Assessment(ranking, curves, *fit_all(points, fluid))
