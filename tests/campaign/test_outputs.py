@@ -9,8 +9,9 @@ import pandas as pd
 import pytest
 from PIL import Image
 
-from bubblevis._utils import tables as tabling
+from bubblevis._utils import tables
 from bubblevis._utils.tables import csv_bytes
+from bubblevis.campaign import table as tabling
 from bubblevis.campaign.attention import rank_for_review
 from bubblevis.campaign.figures import campaign_shelf
 from bubblevis.campaign.laws import rank_and_fit
@@ -170,7 +171,7 @@ def test_text_stays_text(tmp_path):
 
 @pytest.mark.parametrize("last", ["plain", "沸", None])
 def test_a_long_table_is_written_as_a_short_one_is(tmp_path, monkeypatch, last):
-    monkeypatch.setattr(tabling, "_AT_ONCE", 2)
+    monkeypatch.setattr(tables, "_AT_ONCE", 2)
     table = pd.DataFrame({"name": ["=a", "b", "c", "d", last], "size": np.arange(5) / 3})
-    tabling.write_csv(tmp_path / "long.csv", table, {})
+    tables.write_csv(tmp_path / "long.csv", table, {})
     assert (tmp_path / "long.csv").read_bytes() == csv_bytes(table)
