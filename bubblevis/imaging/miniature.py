@@ -118,7 +118,7 @@ def _reduce(
     across = floor.shape[1]
     out, wide = np.zeros(floor.shape, np.uint8), count // across
     row, sums = np.empty(count, np.uint16), np.empty(count, np.float32)
-    share = np.float32(1 / (deep * wide))
+    share, totals = np.float32(1 / (deep * wide)), np.empty(across, np.float32)
     for y in range(len(out)):
         sums[:] = 0
         for k in range(deep):
@@ -126,11 +126,12 @@ def _reduce(
             usual = behind[y, k]
             for x in range(count):
                 sums[x] += abs(np.float32(row[x]) * scale - usual[x])
+        totals[:] = 0
+        for k in range(wide):
+            for x in range(across):
+                totals[x] += sums[np.uintp(wide * x + k)]
         for x in range(across):
-            total = np.float32(0)
-            for k in range(wide):
-                total += sums[wide * x + k]
-            change = total * share - floor[y, x]
+            change = totals[x] * share - floor[y, x]
             if change > 0:
                 out[y, x] = FULL_CHANGE * math.sqrt(min(change / white, 1.0))
     return out

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import cv2
 import numpy as np
 from numpy.typing import NDArray
 
@@ -104,7 +105,8 @@ def sorted_values(
     samples: NDArray[np.uint16], scales: Floats, rows: Ints, columns: Ints
 ) -> NDArray[np.float32]:
     """Return a row for each pixel: its values in all samples, scaled and rising."""
-    values = np.ascontiguousarray(samples[:, rows, columns].T, np.float32)
+    taken = samples.reshape(len(samples), -1).take(rows * samples.shape[2] + columns, axis=1)
+    values = (cv2.transpose(taken) if taken.size else taken.T).astype(np.float32)
     values *= scales.astype(np.float32)
     values.sort(axis=1)
     return values

@@ -182,12 +182,13 @@ def _asked(new: Mask, change: Image, expected: Bubbles, scale: float) -> Mask:
 
 def _filled(cells: Mask, side: int) -> Mask:
     """Keep the cells that fill enough of a square of this side round them."""
-    if not cells.any():
-        return cells
+    least = math.ceil(_FILLED * side**2)
+    if np.count_nonzero(cells) < least:
+        return np.zeros_like(cells)
     counts = cv2.boxFilter(
         cells.view(np.uint8), cv2.CV_32S, (side, side), None, (-1, -1), False, cv2.BORDER_CONSTANT
     )
-    return np.asarray(cells & (counts >= math.ceil(_FILLED * side**2)))
+    return np.asarray(cells & (counts >= least))
 
 
 def _unpaired(first: Seen, last: Seen, pairs: Ints) -> Bubbles:
