@@ -21,13 +21,14 @@ from bubblevis.segmentation.learned.detection import (
     CONFIDENCE,
     DIAMETER,
     LEAST_REDUCED,
+    MARGIN,
     RADIUS,
     SAME,
     Bubble,
     Bubbles,
     X,
     Y,
-    detect_in_cells,
+    counted,
     lower_nested_scores,
     merge_votes,
     overlap,
@@ -35,7 +36,7 @@ from bubblevis.segmentation.learned.detection import (
     surest_first,
     votes_at,
 )
-from bubblevis.segmentation.learned.encoding import DIRECTIONS, STRIDE, nearest_ray
+from bubblevis.segmentation.learned.encoding import DIRECTIONS, RAYS, STRIDE, nearest_ray
 from bubblevis.segmentation.learned.model import Model
 from bubblevis.segmentation.learned.picture import Picture
 from bubblevis.segmentation.learned.refinement import are_ghosts, refine
@@ -58,8 +59,8 @@ _FILLED = 0.3
 #: A bubble of more pixels than this is left to the next smaller picture, and one of fewer than
 #: the second to the next larger.
 _FINEST, _COARSEST = 48.0, 22.0
-#: The network is given this many pixels round the cells that it is asked about.
-_MARGIN = 16
+#: Between two frames, the network is given this many pixels round the cells it is asked about.
+_CLOSE_MARGIN = 16
 #: The change that a bubble makes reaches this share of its radius, and these pixels, beyond it.
 _HALO, _HALO_PX = 0.1, 5.0
 #: Gives, from an outline's radii, how far its underside lies below its centre.
@@ -88,8 +89,8 @@ class Seen:
 
 def search(model: Model, picture: Picture) -> Seen:
     """Look at all that has changed."""
-    found = detect_in_cells(model, picture.image, picture.background, picture.change > 1)
-    found = _measured(model, found, picture)
+    votes = _votes(model, picture, picture.change > 1, np.empty((0, RADIUS + RAYS)), MARGIN)
+    found = _measured(model, counted(votes), picture)
     return Seen.of(found, np.zeros(len(found), np.bool_), picture)
 
 
@@ -118,7 +119,8 @@ def search_between(
 
     new = picture.change > _STRONGER * np.maximum(first.clutter, last.clutter)
     new &= ~_cells_of(bubbles, new.shape)
-    if len(votes := _votes(model, picture, new, _unpaired(first, last, ends[:, held]))):
+    left = _unpaired(first, last, ends[:, held])
+    if len(votes := _votes(model, picture, new, left, _CLOSE_MARGIN)):
         found = merge_votes(votes, 1)
         found = found[_overlapping(found, bubbles, SAME) == 0]
         lower_nested_scores(both := np.concatenate([found, bubbles]))
@@ -149,7 +151,7 @@ def _underside(bubbles: Bubbles) -> NDArray[np.float64]:
     return np.asarray(bubbles[:, Y] + (bubbles[:, RADIUS:] * _UNDERSIDE).sum(axis=1))
 
 
-def _votes(model: Model, picture: Picture, new: Mask, expected: Bubbles) -> Bubbles:
+def _votes(model: Model, picture: Picture, new: Mask, expected: Bubbles, margin: int) -> Bubbles:
     """Ask the network about new cells, and about expected bubbles at the scales that suit them.
 
     The smallest picture is asked first, and a bubble that is plain there is not asked about again.
@@ -159,7 +161,7 @@ def _votes(model: Model, picture: Picture, new: Mask, expected: Bubbles) -> Bubb
         asked = _asked(new, picture.change, expected, scale)
         if not asked.any():
             continue
-        votes.append(votes_at(model, picture.image, picture.background, scale, asked, _MARGIN))
+        votes.append(votes_at(model, picture.image, picture.background, scale, asked, margin))
         if scale > 1:
             found = merge_votes(votes[-1], 1)
             large = found[:, DIAMETER] > _FINEST / 2 * scale

@@ -43,7 +43,7 @@ LEAST_REDUCED = 18.0
 #: What is round and fills more of the picture's longer side than this is the chamber's window.
 _WIDEST = 0.7
 #: The network is given this many pixels round what has changed.
-_MARGIN = 32
+MARGIN = 32
 #: Outlines with this intersection over union are of one bubble, and with this are averaged.
 SAME, _AGREEING = 0.45, 0.7
 #: What lies this far inside a bubble may be a glint or a part of it.
@@ -70,11 +70,7 @@ def detect_in_still(model: Model, image: Image) -> Bubbles:
 
 def detect_in_frame(model: Model, image: Image, background: Image, changed: Mask) -> Bubbles:
     """Return the bubbles of a frame that lie round ``changed`` pixels, the surest first."""
-    return detect_in_cells(model, image, background, any_in_squares(changed, STRIDE))
-
-
-def detect_in_cells(model: Model, image: Image, background: Image, asked: Mask) -> Bubbles:
-    """The same, for a mask of cells of ``STRIDE`` pixels."""
+    asked = any_in_squares(changed, STRIDE)
     votes = [votes_at(model, image, background, scale, asked) for scale in scales(image.shape)]
     return counted(np.concatenate(votes))
 
@@ -117,7 +113,7 @@ def votes_at(
     background: Image | None,
     scale: float,
     asked: Mask | None = None,
-    margin: int = _MARGIN,
+    margin: int = MARGIN,
 ) -> Bubbles:
     """Return the outline that each cell draws in a picture reduced by ``scale``.
 
