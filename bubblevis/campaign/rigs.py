@@ -54,7 +54,7 @@ class Rigs:
             if isinstance(data.setdefault(section, {}), dict):
                 data[section] = {**data[section], key: value}
         try:
-            return Rig.model_validate(data, context={"folder": file.path.parent})
+            rig = Rig.model_validate(data, context={"folder": file.path.parent})
         except ValidationError as error:
             given = replace(file, path=Path("Its conditions"), lines=[])
             faults = []
@@ -62,6 +62,8 @@ class Rigs:
                 key = ".".join(map(str, fault["loc"][:2]))
                 faults.append(explain(given if key in dict(changes) else file, fault, SECTIONS))
             raise BubblevisError("\n".join(dict.fromkeys(faults))) from None
+        rig._reading_warnings = file.warnings
+        return rig
 
 
 def key_of(name: str) -> str:

@@ -162,6 +162,14 @@ def test_conditions_set_the_rig_but_never_a_logged_pressure(tmp_path):
     assert three.problem.startswith("Its conditions: [fluid] level_mm is -1")
 
 
+def test_a_rig_file_keeps_its_warning_when_a_condition_changes_it(tmp_path):
+    film(tmp_path / "a.cihx")
+    write(tmp_path / "rig.toml", '[log]\ntime = "Durée"\n', "cp1252")
+    planned = plan(write(tmp_path / "runs.csv", "recording,fps\na.cihx,250\n"))
+    assert planned.runs[0].changes == {"camera.fps": 250}
+    assert any("rig.toml is not UTF-8" in text for text in planned.warnings)
+
+
 def test_logs_and_rig_files_are_found_beside_recordings(tmp_path):
     for name in ("a", "b", "own/C001", "torn/C001"):
         film(tmp_path / f"{name}.cihx")

@@ -46,23 +46,32 @@ from bubblevis.segmentation.outlines import MAX_OUTLINES, WELL_DRAWN
 _POSSIBLE = 0.3
 #: A bubble under this many pixels has too short an edge to be fitted well, and is not carried.
 _LEAST_CARRIED = 20.0
-#: Two outlines may be one bubble if their places and sizes are within so many diameters.
-_FURTHEST, _RESIZED = 2.0, 0.25
+#: Two outlines may be one bubble if their places are within so many diameters,
+_FURTHEST = 2.0
+#: and their sizes differ by less than this share.
+_RESIZED = 0.25
 #: A carried outline holds if its look has this correlation with those of the other two.
 _ALIKE = 0.85
-#: Its underside must also keep to a steady pace: within this share of the way, or these diameters.
-_OFF_PACE, _OFF_PLACE = 0.05, 0.015
-#: A change is new if it is this many times as strong as what was no bubble, so many cells round it.
-_STRONGER, _CLUTTER_REACH = 1.5, 3
+#: Its underside must also keep to a steady pace: within this share of the way,
+_OFF_PACE = 0.05
+#: or within so many diameters.
+_OFF_PLACE = 0.015
+#: A change is new if it is this many times as strong as any that was no bubble,
+_STRONGER = 1.5
+#: within so many cells round it.
+_CLUTTER_REACH = 3
 #: It may be a bubble if it fills this share of a square as large as that scale's smallest bubble.
 _FILLED = 0.3
-#: A bubble of more pixels than this is left to the next smaller picture, and one of fewer than
-#: the second to the next larger.
-_FINEST, _COARSEST = 48.0, 22.0
+#: A bubble of more pixels than this is left to the next smaller picture,
+_FINEST = 48.0
+#: and one of fewer than this to the next larger.
+_COARSEST = 22.0
 #: Between two frames, the network is given this many pixels round the cells it is asked about.
 _CLOSE_MARGIN = 16
-#: The change that a bubble makes reaches this share of its radius, and these pixels, beyond it.
-_HALO, _HALO_PX = 0.1, 5.0
+#: The change that a bubble makes reaches this share of its radius beyond it,
+_HALO = 0.1
+#: and so many pixels more.
+_HALO_PX = 5.0
 #: Gives, from an outline's radii, how far its underside lies below its centre.
 _UNDERSIDE = np.where(DIRECTIONS[:, 1] > 0.8, DIRECTIONS[:, 1], 0) / (DIRECTIONS[:, 1] > 0.8).sum()
 
