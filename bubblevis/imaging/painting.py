@@ -15,7 +15,7 @@ from bubblevis.imaging.settings import VisionSettings
 
 
 @kernel
-def fill(image: NDArray[np.int32], points: NDArray[np.floating], value: int) -> int:
+def fill(image: NDArray[np.int32], points: NDArray[np.float32], value: int) -> int:
     """Paint a polygon, and return how many pixels had another value before."""
     crossings, changed = np.empty(len(points)), 0
     top, bottom = math.ceil(points[:, 1].min()), math.ceil(points[:, 1].max())
@@ -45,7 +45,7 @@ def paint(
     image = np.zeros(shape, np.int32)
     sound = [k for k, points in enumerate(outlines) if len(points) and np.isfinite(points).all()]
     for k in sorted(sound, key=lambda k: -cv2.contourArea(outlines[k].astype(np.float32))):
-        fill(image, np.array(outlines[k], np.float64, order="C"), int(values[k]))
+        fill(image, np.array(outlines[k], np.float32, order="C"), int(values[k]))
     return image
 
 
