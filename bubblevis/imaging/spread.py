@@ -106,7 +106,7 @@ def sorted_values(
 ) -> NDArray[np.float32]:
     """Return a row for each pixel: its values in all samples, scaled and rising."""
     taken = samples.reshape(len(samples), -1).take(rows * samples.shape[2] + columns, axis=1)
-    values = (cv2.transpose(taken) if taken.size else taken.T).astype(np.float32)
+    values = np.array(cv2.transpose(taken) if taken.size else taken.T, np.float32)
     values *= scales.astype(np.float32)
     values.sort(axis=1)
     return values
