@@ -8,14 +8,10 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
-
 from .._utils.tomlfile import TomlFile, read_toml
 from .._utils.units import conversion, split_ending
 from ..config import Rig, load_rig
-from ..config.faults import explain
-from ..config.rig import SECTIONS
-from ..errors import BubblevisError
+from ..config.rig import SECTIONS, checked_rig
 from .conditions import Value, measure_of
 
 #: Conditions that set a key of the rig. Any other key is set by its full name, as heater.power_w.
@@ -53,17 +49,7 @@ class Rigs:
             section, key = dotted.split(".", 1)
             if isinstance(data.setdefault(section, {}), dict):
                 data[section] = {**data[section], key: value}
-        try:
-            rig = Rig.model_validate(data, context={"folder": file.path.parent})
-        except ValidationError as error:
-            given = replace(file, path=Path("Its conditions"), lines=[])
-            faults = []
-            for fault in error.errors():
-                key = ".".join(map(str, fault["loc"][:2]))
-                faults.append(explain(given if key in dict(changes) else file, fault, SECTIONS))
-            raise BubblevisError("\n".join(dict.fromkeys(faults))) from None
-        rig._reading_warnings = file.warnings
-        return rig
+        return checked_rig(replace(file, data=data), file.path.parent, dict(changes))
 
 
 def key_of(name: str) -> str:

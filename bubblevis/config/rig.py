@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -110,7 +111,7 @@ RigSource = str | os.PathLike[str] | Rig | Mapping[str, Any]
 def as_rig(source: RigSource | None) -> Rig:
     """Return the rig in a file, or in a dict of a file's sections; with None, an empty one."""
     if isinstance(source, Mapping):
-        return _checked(TomlFile(Path("The rig"), [], dict(source), ()), Path.cwd())
+        return checked_rig(TomlFile(Path("The rig"), [], dict(source), ()), Path.cwd())
     return source if isinstance(source, Rig) else Rig() if source is None else load_rig(source)
 
 
@@ -133,14 +134,18 @@ def load_rig(path: str | os.PathLike[str]) -> Rig:
         If it cannot be used. The message names each faulty line and how to correct it.
     """
     file = read_toml(Path(path))
-    return _checked(file, file.path.absolute().parent)
+    return checked_rig(file, file.path.absolute().parent)
 
 
-def _checked(file: TomlFile, folder: Path) -> Rig:
+def checked_rig(file: TomlFile, folder: Path, conditions: Collection[str] = ()) -> Rig:
+    """Make a file's rig. A fault in a key (section.key) that ``conditions`` set is theirs."""
     try:
         rig = Rig.model_validate(file.data, context={"folder": folder})
     except ValidationError as error:
-        faults = dict.fromkeys(explain(file, fault, SECTIONS) for fault in error.errors())
-        raise BubblevisError("\n".join(faults)) from None
+        given, faults = replace(file, path=Path("Its conditions"), lines=[]), []
+        for fault in error.errors():
+            key = ".".join(map(str, fault["loc"][:2]))
+            faults.append(explain(given if key in conditions else file, fault, SECTIONS))
+        raise BubblevisError("\n".join(dict.fromkeys(faults))) from None
     rig._reading_warnings = file.warnings
     return rig
