@@ -26,6 +26,8 @@ def _cover(
     for i in chosen:
         row = table[i]
         if row.notches > 0 or row.seen < 1:
-            covered[row.frame] += fill(canvas, points[row.start : row.start + row.count], row.frame)
+            polygon = points[row.start : row.start + row.count]
+            # With 64 bits, this and ``paint`` share one compiled ``fill``.
+            covered[row.frame] += fill(canvas, polygon, np.int64(row.frame))
         else:
             covered[row.frame] += row.area

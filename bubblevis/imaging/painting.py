@@ -15,7 +15,7 @@ from bubblevis.imaging.settings import VisionSettings
 
 
 @kernel
-def fill(image: NDArray[np.int32], points: NDArray[np.float32], value: int) -> int:
+def fill(image: NDArray[np.int32], points: NDArray[np.float32], value: int | np.int64) -> int:
     """Paint a polygon, and return how many pixels had another value before."""
     crossings, changed = np.empty(len(points)), 0
     top, bottom = math.ceil(points[:, 1].min()), math.ceil(points[:, 1].max())
